@@ -1,0 +1,42 @@
+package tabular
+
+import (
+	"encoding/csv"
+	"io"
+	"strings"
+	"unicode"
+)
+
+func (t *Table) writeCSV(w io.Writer) error {
+	out := csv.NewWriter(w)
+	record := make([]string, len(t.Columns))
+	for i, column := range t.Columns {
+		record[i] = defuse(column.Key)
+	}
+	if err := out.Write(record); err != nil {
+		return err
+	}
+	for _, row := range t.Rows {
+		for i, cell := range row {
+			record[i] = cell.value
+			if cell.kind == kindText {
+				record[i] = defuse(cell.value)
+			}
+		}
+		if err := out.Write(record); err != nil {
+			return err
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// defuse puts an apostrophe before text that a spreadsheet would run as a
+// formula. Quoting the field is not enough: spreadsheets unquote it first.
+func defuse(text string) string {
+	trimmed := strings.TrimLeftFunc(text, unicode.IsSpace)
+	if trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
+		return "'" + text
+	}
+	return text
+}
