@@ -1,0 +1,132 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+
+	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
+)
+
+// DefaultPrefix starts every name unless --topic-prefix says otherwise.
+const DefaultPrefix = "strikes"
+
+// Topics holds the names that one deployment uses on a cluster.
+type Topics struct {
+	Prefix string
+
+	Settlements string // the trusted feed
+	Requests    string // strike requests only
+	Journal     string // every input in the order decided, keyed by book
+	State       string // the books, compacted; partitioned like the journal
+	Events      string
+	Answers     string
+	Rejects     string
+	Chains      string // each live series whole, compacted
+
+	Group string // the processors' consumer group
+}
+
+// NewTopics returns the names under a prefix.
+func NewTopics(prefix string) Topics {
+	return Topics{
+		Prefix:      prefix,
+		Settlements: prefix + ".settlements",
+		Requests:    prefix + ".requests",
+		Journal:     prefix + ".journal",
+		State:       prefix + ".state",
+		Events:      prefix + ".events",
+		Answers:     prefix + ".answers",
+		Rejects:     prefix + ".rejects",
+		Chains:      prefix + ".chains",
+		Group:       prefix + ".processor",
+	}
+}
+
+// All returns the eight topics, inputs first.
+func (t Topics) All() []string {
+	return []string{t.Settlements, t.Requests, t.Journal, t.State, t.Events, t.Answers, t.Rejects, t.Chains}
+}
+
+// TransactionalID returns an instance's transactional id. All of them start
+// with the group's name, so one prefixed ACL covers them.
+func (t Topics) TransactionalID(instance string) string { return t.Group + "." + instance }
+
+// Kafka allows 249 of these characters in a topic's name.
+var legalPrefix = regexp.MustCompile(`^[a-zA-Z0-9._-]{1,200}$`)
+
+func validatePrefix(prefix string) error {
+	if !legalPrefix.MatchString(prefix) {
+		return fmt.Errorf("--topic-prefix %q must be at most 200 letters, digits, dots, dashes and underscores", prefix)
+	}
+	return nil
+}
+
+// Topic is what the cluster says about one topic.
+type Topic struct {
+	ID         [16]byte // differs after the topic is deleted and created again
+	Partitions int32
+	Replicas   int
+}
+
+// ErrNoTopic is wrapped by the error for a topic that does not exist.
+var ErrNoTopic = errors.New("does not exist")
+
+// Describe asks the cluster about topics, never a cache. Its error names the
+// first one that is missing or forbidden, and says what to do.
+func Describe(ctx context.Context, client *kgo.Client, names ...string) (map[string]Topic, error) {
+	found, err := lookUp(ctx, client, names)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range names {
+		if _, ok := found.topics[name]; !ok {
+			return nil, fmt.Errorf("topic %s %w; check --topic-prefix, or create the topics with `processor run --create-topics`", name, ErrNoTopic)
+		}
+	}
+	return found.topics, nil
+}
+
+type metadata struct {
+	topics  map[string]Topic // those that exist
+	brokers int
+}
+
+func lookUp(ctx context.Context, client *kgo.Client, names []string) (metadata, error) {
+	request := kmsg.NewPtrMetadataRequest()
+	request.Topics = make([]kmsg.MetadataRequestTopic, len(names))
+	for i, name := range names {
+		request.Topics[i].Topic = kmsg.StringPtr(name)
+	}
+	response, err := request.RequestWith(ctx, client)
+	if err != nil {
+		return metadata{}, fmt.Errorf("ask Kafka about the topics: %w", err)
+	}
+	found := metadata{topics: make(map[string]Topic), brokers: len(response.Brokers)}
+	for _, topic := range response.Topics {
+		err := kerr.ErrorForCode(topic.ErrorCode)
+		switch {
+		case topic.Topic == nil || errors.Is(err, kerr.UnknownTopicOrPartition):
+		case err != nil:
+			return metadata{}, topicError(*topic.Topic, "Describe", err)
+		case len(topic.Partitions) > 0:
+			found.topics[*topic.Topic] = Topic{
+				ID:         topic.TopicID,
+				Partitions: int32(len(topic.Partitions)),
+				Replicas:   len(topic.Partitions[0].Replicas),
+			}
+		}
+	}
+	return found, nil
+}
+
+// topicError names the ACL that a refused operation needs.
+func topicError(topic, operation string, err error) error {
+	if errors.Is(err, kerr.TopicAuthorizationFailed) {
+		return fmt.Errorf("topic %s: %w This user needs the %s ACL on it; docs/operations.md lists the ACLs for each role", topic, err, operation)
+	}
+	return fmt.Errorf("topic %s: %w", topic, err)
+}
