@@ -1,0 +1,94 @@
+// Package embedded runs a Kafka broker inside the process, for trials and
+// tests. It is franz-go's kfake: it speaks the real protocol, with groups and
+// transactions, so any Kafka client can use it.
+//
+// It is not for production. It has one copy of everything, never deletes a
+// record, and can tear a transaction if it is killed.
+package embedded
+
+import (
+	"cmp"
+	"fmt"
+	"net"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kfake"
+
+	"github.com/strikeline/strikeline/internal/cluster"
+)
+
+// kfake's compaction can lose a committed value when an open transaction
+// aborts. Its one cleaner does retention too, so this switches both off.
+const never = 100 * 365 * 24 * time.Hour
+
+// Config says where a broker listens and keeps its records.
+type Config struct {
+	// Addr is a loopback HOST:PORT. The default is a free port.
+	Addr string
+	// DataDir keeps the topics from one run to the next. The default is memory.
+	DataDir string
+}
+
+// Broker is a running broker. Tests inject faults through its Cluster.
+type Broker struct {
+	*kfake.Cluster
+	addr string
+}
+
+// Start returns once the broker accepts clients. The options come after its own.
+func Start(config Config, options ...kfake.Opt) (*Broker, error) {
+	listener, err := listen(cmp.Or(config.Addr, "127.0.0.1:0"))
+	if err != nil {
+		return nil, err
+	}
+	own := []kfake.Opt{
+		kfake.NumBrokers(1),
+		kfake.ListenFn(func(string, string) (net.Listener, error) { return listener, nil }),
+		kfake.GroupMinSessionTimeout(100 * time.Millisecond),
+		kfake.BrokerConfigs(map[string]string{"log.cleaner.backoff.ms": strconv.FormatInt(never.Milliseconds(), 10)}),
+	}
+	if config.DataDir != "" {
+		own = append(own, kfake.DataDir(config.DataDir))
+	}
+	broker, err := kfake.NewCluster(append(own, options...)...)
+	if err != nil {
+		_ = listener.Close()
+		return nil, fmt.Errorf("start the embedded broker: %w", err)
+	}
+	return &Broker{Cluster: broker, addr: listener.Addr().String()}, nil
+}
+
+// listen keeps to loopback, because the broker lets anyone set prices.
+func listen(addr string) (net.Listener, error) {
+	resolved, err := net.ResolveTCPAddr("tcp", addr)
+	if err != nil {
+		return nil, fmt.Errorf("the embedded broker needs an address such as 127.0.0.1:9092: %w", err)
+	}
+	if !resolved.IP.IsLoopback() {
+		return nil, fmt.Errorf("the embedded broker has no authentication, so it listens on loopback only; use 127.0.0.1:%d in place of %s", resolved.Port, addr)
+	}
+	listener, err := net.ListenTCP("tcp", resolved)
+	if err != nil {
+		return nil, fmt.Errorf("the embedded broker cannot listen: %w", err)
+	}
+	return listener, nil
+}
+
+// Addr returns the HOST:PORT that clients connect to.
+func (b *Broker) Addr() string { return b.addr }
+
+// Flags returns the connection to the broker, under the default topic prefix.
+func (b *Broker) Flags() cluster.Flags { return cluster.Flags{Brokers: []string{b.addr}} }
+
+// ForTest starts a broker on a free port, with no topics, until the test ends.
+func ForTest(t testing.TB, options ...kfake.Opt) *Broker {
+	t.Helper()
+	broker, err := Start(Config{}, options...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(broker.Close)
+	return broker
+}

@@ -1,0 +1,67 @@
+package embedded_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/strikeline/strikeline/internal/embedded"
+)
+
+func TestRecordsAndTopicIDsOutliveARestart(t *testing.T) {
+	config := embedded.Config{DataDir: t.TempDir()}
+	first, err := embedded.Start(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer first.Close()
+	if err := first.CreateTopic("prices", 1, nil); err != nil {
+		t.Fatal(err)
+	}
+	id := first.TopicInfo("prices").TopicID
+	client, err := first.Flags().Connect(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := client.ProduceSync(t.Context(), &kgo.Record{Topic: "prices", Value: []byte("590")}).FirstErr(); err != nil {
+		t.Fatal(err)
+	}
+	client.Close()
+	first.Close()
+
+	second, err := embedded.Start(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer second.Close()
+	var values []string
+	err = second.Flags().ReadTopics(t.Context(), func(record *kgo.Record) error {
+		values = append(values, string(record.Value))
+		return nil
+	}, "prices")
+	if err != nil || !slices.Equal(values, []string{"590"}) {
+		t.Errorf("read %q, %v", values, err)
+	}
+	if second.TopicInfo("prices").TopicID != id {
+		t.Error("the topic's id changed")
+	}
+}
+
+func TestAddressesThatAreRefused(t *testing.T) {
+	for addr, want := range map[string]string{
+		":0":                       "loopback only",
+		"0.0.0.0:0":                "loopback only",
+		"9092":                     "needs an address",
+		embedded.ForTest(t).Addr(): "cannot listen",
+	} {
+		broker, err := embedded.Start(embedded.Config{Addr: addr})
+		if err == nil {
+			broker.Close()
+		}
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", addr, err, want)
+		}
+	}
+}
