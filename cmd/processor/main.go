@@ -1,0 +1,22 @@
+// Command processor runs Strikeline on Kafka, and talks to a running one.
+package main
+
+import "github.com/strikeline/strikeline/internal/cli"
+
+const description = "Lists and delists option strikes as settlements and requests arrive on Kafka."
+
+type commands struct {
+	cli.Globals
+
+	Dev      devCmd      `cmd:"" help:"Run the processor on an embedded broker. Not for production."`
+	Run      runCmd      `cmd:"" help:"Run the processor on a Kafka cluster."`
+	Send     sendCmd     `cmd:"" help:"Publish price files to the feed topic, in date order."`
+	Request  requestCmd  `cmd:"" help:"Ask for a strike and print the answer."`
+	Override overrideCmd `cmd:"" help:"Add or delist strikes, or pause requests, as an operator."`
+	Tail     tailCmd     `cmd:"" help:"Print events as JSON lines."`
+	Chain    chainCmd    `cmd:"" help:"Print the strikes that a series lists now."`
+	Check    checkCmd    `cmd:"" help:"Audit the public topics."`
+	Recover  recoverCmd  `cmd:"" help:"Write a lost state topic again."`
+}
+
+func main() { cli.Main("processor", description, new(commands)) }

@@ -1,0 +1,20 @@
+// Command replay runs Strikeline's engine over history.
+package main
+
+import "github.com/strikeline/strikeline/internal/cli"
+
+const description = "Runs the strike listing rules over price history."
+
+type commands struct {
+	cli.Globals
+
+	Run      runCmd      `cmd:"" help:"Print every event and answer as JSON lines."`
+	Compare  compareCmd  `cmd:"" help:"Show what a rule change would have done."`
+	Explain  explainCmd  `cmd:"" help:"Say why a strike is or is not listed."`
+	Audit    auditCmd    `cmd:"" help:"Hold the rules' strikes against those that the exchange listed."`
+	Verify   verifyCmd   `cmd:"" help:"Run the journal again and compare with what was published."`
+	Table    tableCmd    `cmd:"" help:"Print the Strike Price Listing and Exercise Procedures Table."`
+	Simulate simulateCmd `cmd:"" help:"Print a simulated market."`
+}
+
+func main() { cli.Main("replay", description, new(commands)) }
