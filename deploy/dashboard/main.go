@@ -30,6 +30,15 @@ func render() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	// The SDK numbers no panel, and links to a panel need an id that lasts.
+	for i, p := range built.Panels {
+		id := uint32(i + 1)
+		if p.RowPanel != nil {
+			p.RowPanel.Id = id
+		} else {
+			p.Panel.Id = &id
+		}
+	}
 	data, err := json.MarshalIndent(built, "", "  ")
 	return append(data, '\n'), err
 }

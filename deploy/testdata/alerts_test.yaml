@@ -1,10 +1,11 @@
 # Cases for `promtool test rules`: each alert fires when it should, and stays quiet on
-# its nearest harmless look-alike. Samples are a minute apart.
+# its nearest harmless look-alike.
 rule_files: [../helm/files/alerts.yaml]
 evaluation_interval: 1m
 
 tests:
   - name: lag alerts once however many instances report it, and clears
+    interval: 1m
     input_series:
       - {series: 'strikeline_lag_seconds{job="s", instance="a", topic="strikes.journal", partition="3"}', values: 0 0 60 120 180 0}
       - {series: 'strikeline_lag_seconds{job="s", instance="b", topic="strikes.journal", partition="3"}', values: 0 0 59 119 179 0}
@@ -23,6 +24,7 @@ tests:
       - {eval_time: 5m, alertname: StrikelineLagHigh}
 
   - name: lag is unknown only when no instance can measure it
+    interval: 1m
     input_series:
       - {series: 'strikeline_lag_measured{job="s", instance="a"}', values: 0x10}
       - {series: 'strikeline_lag_measured{job="s", instance="b"}', values: 1x4 0x5}
@@ -38,6 +40,7 @@ tests:
               runbook_url: docs/runbook.md#strikelinelagunknown
 
   - name: down means the last instance, not the first
+    interval: 1m
     input_series:
       - {series: 'strikeline_info{job="s", instance="a", rulebook="f1"}', values: 1 stale}
       - {series: 'strikeline_info{job="s", instance="b", rulebook="f1"}', values: 1x4 stale}
@@ -53,6 +56,7 @@ tests:
               runbook_url: docs/runbook.md#strikelinedown
 
   - name: a stuck loop names its instance
+    interval: 1m
     input_series:
       - {series: 'strikeline_healthy{job="s", instance="a"}', values: 1 0 0 1}
       - {series: 'strikeline_healthy{job="s", instance="b"}', values: 1 1 1 1}
@@ -68,6 +72,7 @@ tests:
       - {eval_time: 3m, alertname: StrikelineLoopStuck}
 
   - name: failures alert when they are both many and a large share
+    interval: 1m
     input_series:
       - {series: 'strikeline_transactions_total{job="s", instance="failing", outcome="committed"}', values: 0+60x20}
       - {series: 'strikeline_transactions_total{job="s", instance="failing", outcome="aborted"}', values: 0+5x20}
@@ -87,6 +92,7 @@ tests:
               runbook_url: docs/runbook.md#strikelinetransactionsfailing
 
   - name: a restore may take ten minutes
+    interval: 1m
     input_series:
       - {series: 'strikeline_restoring_partitions{job="s", instance="a"}', values: 2x12}
       - {series: 'strikeline_restoring_partitions{job="s", instance="b"}', values: 6x8 0x4}
@@ -101,6 +107,7 @@ tests:
               runbook_url: docs/runbook.md#strikelinerestoreslow
 
   - name: the first reject of a code alerts, and so does a later one
+    interval: 1m
     input_series:
       - {series: 'strikeline_rejects_total{job="s", instance="a", code="stale"}', values: _x5 1x24 2x20}
     alert_rule_test:
@@ -118,6 +125,7 @@ tests:
       - {eval_time: 45m, alertname: StrikelineInputsRejected}
 
   - name: an overdue book stays in alert when it moves to another instance
+    interval: 1m
     input_series:
       - {series: 'strikeline_overdue_series{job="s", instance="a", book="ZC"}', values: 4x9 stale}
       - {series: 'strikeline_overdue_series{job="s", instance="b", book="ZC"}', values: _x10 4x10}
@@ -133,6 +141,7 @@ tests:
               runbook_url: docs/runbook.md#strikelinesettlementoverdue
 
   - name: open interest may trail by two business days
+    interval: 1m
     input_series:
       - {series: 'strikeline_open_interest_age_days{job="s", instance="a", book="ZC"}', values: 3x20}
       - {series: 'strikeline_open_interest_age_days{job="s", instance="a", book="ZS"}', values: 2x20}
@@ -147,6 +156,7 @@ tests:
               runbook_url: docs/runbook.md#strikelineopenintereststale
 
   - name: one panic alerts for an hour
+    interval: 1m
     input_series:
       - {series: 'strikeline_engine_panics_total{job="s", instance="a"}', values: 0x99 1x100}
     alert_rule_test:
@@ -162,6 +172,7 @@ tests:
       - {eval_time: 165m, alertname: StrikelineEnginePanic}
 
   - name: a loss found before the first scrape alerts
+    interval: 1m
     input_series:
       - {series: 'strikeline_input_lost_records_total{job="s", instance="a"}', values: 500x100}
       - {series: 'strikeline_input_lost_records_total{job="s", instance="b"}', values: 0x100}
@@ -177,6 +188,7 @@ tests:
       - {eval_time: 65m, alertname: StrikelineInputLost}
 
   - name: rulebooks may differ during a deploy, and between deployments
+    interval: 1m
     input_series:
       - {series: 'strikeline_info{job="stalled", instance="a", rulebook="f1"}', values: 1x20}
       - {series: 'strikeline_info{job="stalled", instance="b", rulebook="f2"}', values: 1x20}
