@@ -1,0 +1,131 @@
+{{- $name := include "strikeline.fullname" . }}
+{{- $secrets := include "strikeline.secretSources" . | trim }}
+{{- $rules := include "strikeline.ruleSources" . | trim }}
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: {{ $name }}
+  namespace: {{ quote .Release.Namespace }}
+  labels:
+    {{- include "strikeline.labels" . | nindent 4 }}
+spec:
+  replicas: {{ .Values.replicas }}
+  serviceName: {{ $name }}-pods
+  # Kafka's consumer group shares out the work, so no pod need wait for another.
+  podManagementPolicy: Parallel
+  minReadySeconds: 5
+  selector:
+    matchLabels:
+      {{- include "strikeline.selector" . | nindent 6 }}
+  template:
+    metadata:
+      labels:
+        {{- merge (include "strikeline.labels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
+      annotations:
+        # The rulebook is read at start, so a changed overlay must roll the pods.
+        checksum/rules: {{ toJson .Values.rules | sha256sum | quote }}
+        {{- with .Values.podAnnotations }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
+    spec:
+      automountServiceAccountToken: false
+      # A Service named strikeline would add STRIKELINE_* variables, which the processor reads as settings.
+      enableServiceLinks: false
+      terminationGracePeriodSeconds: 30
+      securityContext:
+        {{- toYaml .Values.podSecurityContext | nindent 8 }}
+      {{- range $key := list "imagePullSecrets" "serviceAccountName" "priorityClassName" "nodeSelector" "tolerations" "affinity" "topologySpreadConstraints" }}
+      {{- with get $.Values $key }}
+      {{- dict $key . | toYaml | nindent 6 }}
+      {{- end }}
+      {{- end }}
+      {{- if not .Values.affinity }}
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                topologyKey: kubernetes.io/hostname
+                labelSelector:
+                  matchLabels:
+                    {{- include "strikeline.selector" . | nindent 20 }}
+      {{- end }}
+      containers:
+        - name: processor
+          image: {{ printf "%s:%s" .Values.image.repository (.Values.image.tag | default .Chart.AppVersion) | quote }}
+          imagePullPolicy: {{ .Values.image.pullPolicy }}
+          args:
+            {{- include "strikeline.args" . | nindent 12 }}
+          env:
+            - name: POD_NAME
+              valueFrom: {fieldRef: {fieldPath: metadata.name}}
+            # A pod that comes back under its old id aborts its predecessor's open transaction at once.
+            - name: STRIKELINE_INSTANCE_ID
+              value: {{ .Release.Namespace }}-$(POD_NAME)
+            {{- with .Values.extraEnv }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+          ports:
+            - {name: http, containerPort: {{ .Values.http.port }}}
+          startupProbe:
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 60
+          livenessProbe:
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 10
+            timeoutSeconds: 5
+            failureThreshold: 3
+          readinessProbe:
+            httpGet: {path: /readyz, port: http}
+            periodSeconds: 5
+            timeoutSeconds: 3
+            failureThreshold: 3
+          resources:
+            {{- toYaml .Values.resources | nindent 12 }}
+          securityContext:
+            {{- toYaml .Values.securityContext | nindent 12 }}
+          terminationMessagePolicy: FallbackToLogsOnError
+          volumeMounts:
+            - {name: data, mountPath: /var/lib/strikeline}
+            {{- if $secrets }}
+            - {name: secrets, mountPath: /etc/strikeline/secrets, readOnly: true}
+            {{- end }}
+            {{- if $rules }}
+            - {name: rules, mountPath: /etc/strikeline/rules, readOnly: true}
+            {{- end }}
+      {{- if or $secrets $rules (not .Values.persistence.enabled) }}
+      volumes:
+        {{- if not .Values.persistence.enabled }}
+        - name: data
+          emptyDir: {sizeLimit: {{ .Values.persistence.size }}}
+        {{- end }}
+        {{- with $secrets }}
+        - name: secrets
+          projected:
+            defaultMode: 288 # 0440
+            sources:
+              {{- . | nindent 14 }}
+        {{- end }}
+        {{- with $rules }}
+        - name: rules
+          projected:
+            sources:
+              {{- . | nindent 14 }}
+        {{- end }}
+      {{- end }}
+  {{- if .Values.persistence.enabled }}
+  volumeClaimTemplates:
+    - apiVersion: v1
+      kind: PersistentVolumeClaim
+      metadata:
+        name: data
+      spec:
+        accessModes: [ReadWriteOnce]
+        {{- with .Values.persistence.storageClass }}
+        storageClassName: {{ quote . }}
+        {{- end }}
+        resources:
+          requests: {storage: {{ .Values.persistence.size }}}
+  {{- end }}

@@ -1,0 +1,113 @@
+# docs/kubernetes.md explains the choices. values.schema.json refuses unknown keys.
+
+# Instances share the books, and take over from one that fails. More instances
+# than topics.partitions only stand by.
+replicas: 2
+
+image:
+  # No image is published: build the Dockerfile, and push it to your registry.
+  repository: strikeline
+  tag: "" # the chart's appVersion if empty
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+kafka:
+  # Required, as a list of HOST:PORT.
+  brokers: []
+  topicPrefix: strikes
+  tls:
+    # Any other setting here implies it. Alone, it trusts the system's authorities.
+    enabled: false
+    serverName: ""
+    # A Secret with the PEM authority to trust.
+    ca: {secret: "", key: ca.crt}
+    # A Secret with a PEM certificate and key, for mutual TLS.
+    client: {secret: "", certKey: tls.crt, keyKey: tls.key}
+  sasl:
+    mechanism: "" # PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512
+    username: ""
+    password: {secret: "", key: password}
+
+topics:
+  # Create missing topics at start. This needs the Create and AlterConfigs ACLs.
+  create: false
+  partitions: 12 # of the journal and the state; it can never change
+  replicationFactor: 0 # 0 means three, or every broker if there are fewer
+
+rules:
+  # Option products to list, such as [OZC, OZS]. Empty means all.
+  products: []
+  # Changes to the rulebook, applied in order. Each is one of:
+  #   - builtIn: practice
+  #   - yaml: |
+  #       (the overlay's text)
+  #   - configMap: {name: my-rules, key: overlay.yaml}
+  overlays: []
+
+http:
+  port: 8080
+  # A Secret with the token for POST /v1/requests. With none, requests over HTTP are off.
+  token: {secret: "", key: token}
+  # Host names by which people reach the page, such as an Ingress's. The
+  # Service's own names are always allowed.
+  allowedHosts: []
+
+service:
+  type: ClusterIP
+  annotations: {}
+
+# The volume is a cache of the state topic: losing it costs a longer start.
+persistence:
+  enabled: true
+  size: 2Gi
+  storageClass: "" # the cluster's default if empty
+
+resources:
+  requests: {cpu: 250m, memory: 256Mi}
+  limits: {memory: 1Gi}
+
+podDisruptionBudget:
+  enabled: true
+  maxUnavailable: 1
+
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 65532
+  runAsGroup: 65532
+  fsGroup: 65532
+  fsGroupChangePolicy: OnRootMismatch
+  seccompProfile: {type: RuntimeDefault}
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities: {drop: [ALL]}
+
+# These two need the Prometheus Operator. Give the labels that your Prometheus selects by.
+serviceMonitor:
+  enabled: false
+  interval: 15s
+  labels: {}
+prometheusRule:
+  enabled: false
+  labels: {}
+  # Where your people can read docs/runbook.md. Each alert links to its entry there.
+  runbookURL: docs/runbook.md
+
+# A ConfigMap for Grafana's dashboard sidecar.
+dashboard:
+  enabled: false
+  labels: {grafana_dashboard: "1"}
+  annotations: {}
+
+extraArgs: []
+extraEnv: []
+podAnnotations: {}
+podLabels: {}
+serviceAccountName: ""
+priorityClassName: ""
+nodeSelector: {}
+tolerations: []
+# If empty, the pods prefer different nodes.
+affinity: {}
+topologySpreadConstraints: []
+fullnameOverride: ""
