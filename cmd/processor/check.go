@@ -1,3 +1,46 @@
 package main
 
-type checkCmd struct{}
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/strikeline/strikeline/internal/auditor"
+	"github.com/strikeline/strikeline/internal/cli"
+	"github.com/strikeline/strikeline/internal/cluster"
+	"github.com/strikeline/strikeline/internal/tabular"
+)
+
+type checkCmd struct {
+	Grace time.Duration `default:"1m" placeholder:"DURATION" help:"How long a request may be unanswered before that is a violation (default: ${default})."`
+
+	Table tabular.Flags `embed:""`
+	Kafka cluster.Flags `embed:""`
+}
+
+func (checkCmd) Help() string {
+	return `Reads the public topics from their start and checks that nothing was lost, published twice or delisted while held. It writes nothing, so it is safe beside running processors. It fails if it finds a violation.
+
+Example:
+
+	processor check --brokers kafka-1:9092 --format json`
+}
+
+func (c *checkCmd) Run(ctx context.Context, env *cli.Env) error {
+	report, err := auditor.Run(ctx, c.Kafka, auditor.Options{Grace: c.Grace})
+	if err != nil {
+		return err
+	}
+	if err := c.Table.Print(env.Out, report.Table()); err != nil {
+		return err
+	}
+	if format := c.Table.Chosen(); format == tabular.JSON || format == tabular.CSV {
+		for _, note := range report.Notes { // these forms hold the rows alone
+			env.Log.Info().Msg(note)
+		}
+	}
+	if n := report.Violations(); n > 0 {
+		return fmt.Errorf("violations found: %d; see \"The check fails\" in docs/runbook.md", n)
+	}
+	return nil
+}
