@@ -1,0 +1,68 @@
+package feed
+
+import (
+	"context"
+	"fmt"
+	"sync/atomic"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/strikeline/strikeline/pkg/events"
+)
+
+// orderKey puts all records on one partition, however many the topic has. A key
+// per future would not do: a spread needs its legs' prices in date order too.
+var orderKey = []byte("feed")
+
+// Publisher writes inputs to the feed topic, in the order given.
+type Publisher struct {
+	client  *kgo.Client
+	topic   string
+	sent    atomic.Int64
+	failure atomic.Pointer[error]
+}
+
+// NewPublisher returns a publisher that writes to the topic through the client.
+func NewPublisher(client *kgo.Client, topic string) *Publisher {
+	return &Publisher{client: client, topic: topic}
+}
+
+// Publish queues an input. Its error is that of an earlier record, after which
+// nothing more is queued. Only [Publisher.Flush] says that all have arrived.
+func (p *Publisher) Publish(ctx context.Context, in events.Input) error {
+	return p.produce(ctx, events.AppendJSON(nil, in))
+}
+
+func (p *Publisher) produce(ctx context.Context, value []byte) error {
+	if err := p.err(); err != nil {
+		return err
+	}
+	p.client.Produce(ctx, &kgo.Record{Topic: p.topic, Key: orderKey, Value: value}, p.acknowledge)
+	return nil
+}
+
+// Flush waits until the brokers have every queued input.
+func (p *Publisher) Flush(ctx context.Context) error {
+	if err := p.client.Flush(ctx); err != nil {
+		p.failure.CompareAndSwap(nil, &err)
+	}
+	return p.err()
+}
+
+// Sent returns how many records the brokers have acknowledged.
+func (p *Publisher) Sent() int { return int(p.sent.Load()) }
+
+func (p *Publisher) acknowledge(_ *kgo.Record, err error) {
+	if err != nil {
+		p.failure.CompareAndSwap(nil, &err)
+		return
+	}
+	p.sent.Add(1)
+}
+
+func (p *Publisher) err() error {
+	if failure := p.failure.Load(); failure != nil {
+		return fmt.Errorf("writing to %s, after %d records: %w", p.topic, p.Sent(), *failure)
+	}
+	return nil
+}
