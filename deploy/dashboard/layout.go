@@ -89,6 +89,8 @@ func processorsRow(board *builder) {
 		WithPanel(graph("Faults", "Each should stay at 0, but for rulebook mismatches during a deploy.", "none",
 			query{"engine panics", `sum(increase(strikeline_engine_panics_total{@}[@]))`},
 			query{"input lost to retention", `sum(increase(strikeline_input_lost_records_total{@}[@]))`},
+			query{"failed data folders", `sum(strikeline_store_failed{@})`},
+			query{"request throttling", `sum(increase(strikeline_request_throttles_total{@}[@]))`},
 			query{"rulebook mismatches", `sum(increase(strikeline_rulebook_mismatches_total{@}[@]))`})).
 		WithPanel(graph("Partitions", "Journal partitions that each instance owns, and those it is restoring.", "none",
 			query{"{{instance}}", `strikeline_owned_partitions{@}`},

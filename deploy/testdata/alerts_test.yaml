@@ -106,6 +106,21 @@ tests:
               description: a is still restoring 2 partitions, whose books wait.
               runbook_url: docs/runbook.md#strikelinerestoreslow
 
+  - name: a failed store alerts at once
+    interval: 1m
+    input_series:
+      - {series: 'strikeline_store_failed{job="s", instance="a"}', values: 0 1}
+    alert_rule_test:
+      - {eval_time: 0m, alertname: StrikelineStoreFailed}
+      - eval_time: 1m
+        alertname: StrikelineStoreFailed
+        exp_alerts:
+          - exp_labels: {severity: warning, job: s, instance: a}
+            exp_annotations:
+              summary: A data folder is full or broken
+              description: a carries on without its local copy. Nothing is lost, but its next start will be slower.
+              runbook_url: docs/runbook.md#strikelinestorefailed
+
   - name: the first reject of a code alerts, and so does a later one
     interval: 1m
     input_series:

@@ -5,10 +5,12 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 )
 
-// faultMetrics count what should never happen. They have no labels, so they
+// faultMetrics count what should seldom or never happen. They have no labels, so they
 // exist at 0 from the start and the first occurrence shows as an increase.
 type faultMetrics struct {
-	panics, lost, mixed prometheus.Counter
+	panics, lost, mixed, throttled prometheus.Counter
+
+	storeFailed prometheus.Gauge
 }
 
 func (f *faultMetrics) register(with promauto.Factory) {
@@ -23,6 +25,14 @@ func (f *faultMetrics) register(with promauto.Factory) {
 	f.mixed = with.NewCounter(prometheus.CounterOpts{
 		Name: "strikeline_rulebook_mismatches_total",
 		Help: "Times that this instance met work routed or decided under a rulebook other than its own.",
+	})
+	f.throttled = with.NewCounter(prometheus.CounterOpts{
+		Name: "strikeline_request_throttles_total",
+		Help: "Times that reading the requests topic was paused to keep to --request-rate.",
+	})
+	f.storeFailed = with.NewGauge(prometheus.GaugeOpts{
+		Name: "strikeline_store_failed",
+		Help: "1 if the data folder is full or broken, and the instance carries on without it.",
 	})
 }
 
@@ -46,5 +56,19 @@ func (m *Metrics) InputLost(records int64) {
 func (m *Metrics) RulebookMismatch() {
 	if m != nil {
 		m.faults.mixed.Inc()
+	}
+}
+
+// RequestsThrottled counts a pause of the requests topic by the admission rate.
+func (m *Metrics) RequestsThrottled() {
+	if m != nil {
+		m.faults.throttled.Inc()
+	}
+}
+
+// StoreFailed says that the instance has given up its data folder.
+func (m *Metrics) StoreFailed() {
+	if m != nil {
+		m.faults.storeFailed.Set(1)
 	}
 }

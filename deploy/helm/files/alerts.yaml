@@ -62,6 +62,14 @@ groups:
           description: "{{ $labels.instance }} is still restoring {{ $value }} partitions, whose books wait."
           runbook_url: docs/runbook.md#strikelinerestoreslow
 
+      - alert: StrikelineStoreFailed
+        expr: strikeline_store_failed{job!=""} == 1
+        labels: {severity: warning}
+        annotations:
+          summary: A data folder is full or broken
+          description: "{{ $labels.instance }} carries on without its local copy. Nothing is lost, but its next start will be slower."
+          runbook_url: docs/runbook.md#strikelinestorefailed
+
       # A code's counter begins at its first reject, where increase() sees nothing.
       # The first line catches that one.
       - alert: StrikelineInputsRejected
