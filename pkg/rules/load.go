@@ -1,0 +1,141 @@
+package rules
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+)
+
+// Load returns the built-in rulebook with the overlays on top. Later ones win:
+// a change with no date holds in every version, and a dated one from its date on.
+func Load(overlays ...Overlay) (*Rulebook, error) {
+	builtin, err := builtinRulebook()
+	if err != nil {
+		return nil, err
+	}
+	l := loader{
+		rulebook:  &Rulebook{futures: map[string]*Future{}, codes: map[string]productCode{}},
+		schedules: map[calendar.Expiry]*schedule{},
+	}
+	for _, overlay := range slices.Concat(builtin, overlays) {
+		l.gather(place{overlay: &overlay, node: overlay.root})
+	}
+	l.rulebook.calendar = calendar.New(l.closures, l.openings)
+	l.rulebook.exceptions = fmt.Sprint(l.closures, l.openings)
+	for _, step := range []func() error{l.defineFutures, l.defineProducts, l.applyChanges, l.applyExceptions} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	l.rulebook.index()
+	return l.rulebook, nil
+}
+
+// loader gathers what the documents say, and then builds the rulebook from it.
+type loader struct {
+	rulebook  *Rulebook
+	schedules map[calendar.Expiry]*schedule
+
+	documents          []place
+	futures            definitions[futureSpec]
+	products           definitions[productSpec]
+	changes            []*change
+	closures, openings []calendar.Date
+}
+
+// definitions are specs by code, in the order in which they first appeared.
+type definitions[T any] struct {
+	codes  []string
+	specs  map[string]*T
+	places map[string]place
+}
+
+// merge adds a spec, or overwrites those fields of a known one that it gives.
+func (d *definitions[T]) merge(code string, spec T, at place) {
+	if d.specs == nil {
+		d.specs, d.places = map[string]*T{}, map[string]place{}
+	}
+	if d.specs[code] == nil {
+		d.codes, d.specs[code] = append(d.codes, code), new(T)
+	}
+	d.places[code] = at
+	known, given := reflect.ValueOf(d.specs[code]).Elem(), reflect.ValueOf(spec)
+	for i := range given.NumField() {
+		if !given.Field(i).IsZero() {
+			known.Field(i).Set(given.Field(i))
+		}
+	}
+}
+
+func (l *loader) gather(root place) {
+	doc := &root.overlay.doc
+	l.documents = append(l.documents, root)
+	if doc.AsOf != 0 {
+		l.freeze(doc.AsOf)
+	}
+	for _, code := range root.keys("futures") {
+		l.futures.merge(code, doc.Futures[code], root.at("futures").at(code))
+	}
+	for _, code := range root.keys("products") {
+		spec, at := doc.Products[code], root.at("products").at(code)
+		if spec.Pair != nil && spec.Terms.Cycle == nil {
+			spec.Terms.Cycle = []cycleSpec{{Nearest: 1, Months: cycleMonths{letters: 1 << spec.Pair.series}}}
+		}
+		l.products.merge(code, spec, at)
+		l.changes = append(l.changes, &change{changeSpec: changeSpec{Products: []string{code}, Terms: spec.Terms}, place: at})
+	}
+	for i, spec := range doc.Changes {
+		l.changes = append(l.changes, &change{changeSpec: spec, place: root.at("changes").at(i)})
+	}
+	l.closures = append(l.closures, doc.Closures...)
+	l.openings = append(l.openings, doc.Openings...)
+}
+
+// freeze keeps the changes so far that were in force on a date, and undates them.
+func (l *loader) freeze(date calendar.Date) {
+	l.changes = slices.DeleteFunc(l.changes, func(c *change) bool { return c.From > date })
+	for _, c := range l.changes {
+		c.From, c.frozen = 0, true
+	}
+}
+
+// applyExceptions records moved expiries and skipped series.
+func (l *loader) applyExceptions() error {
+	l.rulebook.index()
+	for _, root := range l.documents {
+		for _, key := range root.keys("expiries") {
+			id, _ := events.ParseSeriesID(key) // The shape check has read it.
+			if err := l.moveExpiry(id, root.overlay.doc.Expiries[id]); err != nil {
+				return root.at("expiries").at(key).errorf("%v", err)
+			}
+		}
+		for i, id := range root.overlay.doc.Skip {
+			series, err := l.rulebook.Series(id)
+			if err != nil {
+				return root.at("skip").at(i).errorf("%v", err)
+			}
+			series.Product.skipped[series.ID] = true
+		}
+	}
+	return nil
+}
+
+func (l *loader) moveExpiry(id events.SeriesID, day calendar.Date) error {
+	series, err := l.rulebook.Series(id)
+	if err != nil {
+		return err
+	}
+	delete(series.Product.moved, series.ID)
+	series, _ = l.rulebook.Series(id)
+	switch moved := day - series.LastTradingDay; {
+	case !l.rulebook.calendar.IsScheduled(day):
+		return fmt.Errorf("%s cannot expire on %s, which is not a business day", id, day)
+	case max(moved, -moved) > maxExpiryMove:
+		return fmt.Errorf("%s is due to expire on %s, and can move by at most %d days", id, series.LastTradingDay, maxExpiryMove)
+	}
+	series.Product.moved[series.ID] = day
+	return nil
+}

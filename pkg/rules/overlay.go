@@ -1,0 +1,170 @@
+package rules
+
+import (
+	"bytes"
+	"embed"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+)
+
+const maxOverlayBytes = 4 << 20
+
+//go:embed rulebook/*.yaml overlays/*.yaml
+var embedded embed.FS
+
+// Overlay is a change to the rulebook: to some products' rules, from a date or
+// throughout, or a new product, a closure, a moved expiry or a skipped series.
+type Overlay struct {
+	name    string
+	root    *yaml.Node
+	doc     document
+	builtin bool
+}
+
+// Name returns the overlay's file, its built-in name or the setting that made it.
+func (o Overlay) Name() string { return o.name }
+
+// Description returns what the overlay says that it does, if anything.
+func (o Overlay) Description() string { return o.doc.Description }
+
+// ReadOverlay reads the built-in overlay of that name, or else that file.
+func ReadOverlay(nameOrPath string) (Overlay, error) {
+	if text, err := embedded.ReadFile("overlays/" + nameOrPath + ".yaml"); err == nil {
+		return ParseOverlay(nameOrPath, text)
+	}
+	file, err := os.Open(nameOrPath)
+	if errors.Is(err, fs.ErrNotExist) {
+		return Overlay{}, fmt.Errorf("%s is neither a file nor a built-in overlay (%s)", nameOrPath, strings.Join(builtinOverlays(), ", "))
+	}
+	if err != nil {
+		return Overlay{}, err
+	}
+	defer file.Close()
+	text, err := io.ReadAll(io.LimitReader(file, maxOverlayBytes+1))
+	if err != nil {
+		return Overlay{}, err
+	}
+	return ParseOverlay(nameOrPath, text)
+}
+
+// ParseOverlay reads an overlay's YAML. Errors give the name, the line and the cause.
+func ParseOverlay(name string, text []byte) (Overlay, error) {
+	if len(text) > maxOverlayBytes {
+		return Overlay{}, fmt.Errorf("%s: an overlay has at most %d bytes", name, maxOverlayBytes)
+	}
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	var first, second yaml.Node
+	if err := decoder.Decode(&first); errors.Is(err, io.EOF) {
+		return Overlay{}, fmt.Errorf("%s: the overlay is empty", name)
+	} else if err != nil {
+		return Overlay{}, yamlError(name, err)
+	}
+	if err := decoder.Decode(&second); err == nil {
+		return Overlay{}, fmt.Errorf("%s:%d: a second YAML document starts here; give each overlay its own file", name, second.Line)
+	} else if !errors.Is(err, io.EOF) {
+		return Overlay{}, yamlError(name, err)
+	}
+	return overlayFrom(name, first.Content[0])
+}
+
+// Set returns an overlay that changes one setting throughout. The path starts
+// with products or groups, joined by "+", and goes on with the keys of a change;
+// "ladders" may be left out, as in OZC.reduced.percent. A path may also start
+// with "futures" or "products", as in futures.ZC.max_move. The value is YAML.
+func Set(settingPath, value string) (Overlay, error) {
+	name, keys := settingPath+"="+value, strings.Split(settingPath, ".")
+	if len(keys) < 2 || slices.Contains(keys, "") {
+		return Overlay{}, fmt.Errorf("%s: the path needs a product and a setting, as in OZC.reduced.percent", name)
+	}
+	var nested any
+	if err := yaml.Unmarshal([]byte(value), &nested); err != nil || nested == nil {
+		return Overlay{}, fmt.Errorf("%s: %q is not a value", name, value)
+	}
+	topLevel := keys[0] == "futures" || keys[0] == "products"
+	if !topLevel && len(keys) > 2 && !slices.Contains(keysOf[termsSpec](), keys[1]) {
+		keys = slices.Insert(keys, 1, "ladders")
+	}
+	for _, key := range slices.Backward(keys[2:]) {
+		nested = map[string]any{key: nested}
+	}
+	doc := map[string]any{keys[0]: map[string]any{keys[1]: nested}}
+	if !topLevel {
+		doc = map[string]any{"changes": []any{map[string]any{"products": strings.Split(keys[0], "+"), keys[1]: nested}}}
+	}
+	var root yaml.Node
+	if err := root.Encode(doc); err != nil {
+		return Overlay{}, fmt.Errorf("%s: %w", name, err)
+	}
+	forgetLines(&root)
+	return overlayFrom(name, &root)
+}
+
+// AsOf returns an overlay that keeps one day's rules for the whole history.
+// Products still start when they did, and later overlays apply on top.
+func AsOf(date calendar.Date) Overlay {
+	return Overlay{name: "rules as of " + date.String(), doc: document{AsOf: date}}
+}
+
+func overlayFrom(name string, root *yaml.Node) (Overlay, error) {
+	overlay := Overlay{name: name, root: root}
+	if fault := checkShape[document](root); fault != nil {
+		return Overlay{}, located(name, fault.line, fault.message)
+	}
+	if err := root.Decode(&overlay.doc); err != nil {
+		return Overlay{}, yamlError(name, err)
+	}
+	return overlay, nil
+}
+
+func forgetLines(node *yaml.Node) {
+	node.Line = 0
+	for _, child := range node.Content {
+		forgetLines(child)
+	}
+}
+
+var yamlLine = regexp.MustCompile(`line (\d+): (.*)`)
+
+func yamlError(name string, err error) error {
+	if parts := yamlLine.FindStringSubmatch(err.Error()); parts != nil {
+		return fmt.Errorf("%s:%s: %s", name, parts[1], parts[2])
+	}
+	return fmt.Errorf("%s: %s", name, strings.TrimPrefix(err.Error(), "yaml: "))
+}
+
+// builtinRulebook reads the embedded files, in the order of their names.
+var builtinRulebook = sync.OnceValues(func() ([]Overlay, error) {
+	names, _ := fs.Glob(embedded, "rulebook/*.yaml")
+	files := make([]Overlay, len(names))
+	for i, name := range names {
+		text, err := embedded.ReadFile(name)
+		if err == nil {
+			files[i], err = ParseOverlay(name, text)
+		}
+		if err != nil {
+			return nil, err
+		}
+		files[i].builtin = true
+	}
+	return files, nil
+})
+
+func builtinOverlays() []string {
+	names, _ := fs.Glob(embedded, "overlays/*.yaml")
+	for i, name := range names {
+		names[i] = strings.TrimSuffix(path.Base(name), ".yaml")
+	}
+	return names
+}

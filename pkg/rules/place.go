@@ -1,0 +1,56 @@
+package rules
+
+import (
+	"fmt"
+	"strconv"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// place is a spot in an overlay, kept so that a mistake found only once all
+// overlays are combined can still be given a file and a line.
+type place struct {
+	overlay *Overlay
+	node    *yaml.Node
+	line    int
+}
+
+// at goes down by a key or an index. Where there is none, as with a key that an
+// alias brought in, it stays put.
+func (p place) at(step any) place {
+	if p.node == nil {
+		return p
+	}
+	key, children := fmt.Sprint(step), p.node.Content
+	if i, err := strconv.Atoi(key); err == nil && p.node.Kind == yaml.SequenceNode && i < len(children) {
+		return place{p.overlay, children[i], children[i].Line}
+	}
+	for i := 0; p.node.Kind == yaml.MappingNode && i < len(children); i += 2 {
+		if children[i].Value == key {
+			return place{p.overlay, children[i+1], children[i].Line}
+		}
+	}
+	return p
+}
+
+// keys returns a mapping's keys in the order in which they were written.
+func (p place) keys(key string) []string {
+	var keys []string
+	if mapping := p.at(key).node; mapping != p.node {
+		for i := 0; i < len(mapping.Content); i += 2 {
+			keys = append(keys, mapping.Content[i].Value)
+		}
+	}
+	return keys
+}
+
+func (p place) errorf(format string, args ...any) error {
+	return located(p.overlay.name, p.line, fmt.Sprintf(format, args...))
+}
+
+func located(name string, line int, message string) error {
+	if line == 0 {
+		return fmt.Errorf("%s: %s", name, message)
+	}
+	return fmt.Errorf("%s:%d: %s", name, line, message)
+}

@@ -1,0 +1,192 @@
+// Package rules is the exchange's rulebook as dated data: futures, option
+// products, their listing cycles and their strike ladders on any day.
+//
+// The built-in rulebook is YAML, in the same form as a user's [Overlay]: first
+// the products as they started, then one change per notice. [Load] applies them
+// in order. No code here or in the engine branches on a product's code.
+//
+// A loaded [Rulebook] is safe for concurrent use, and must not be modified.
+package rules
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+)
+
+// Rulebook is every future and product, with every version of their rules.
+type Rulebook struct {
+	calendar *calendar.Calendar
+	futures  map[string]*Future
+	// codes finds any product, selected or not, by any of its codes.
+	codes      map[string]productCode
+	exceptions string
+
+	products    []*Product
+	books       map[string][]*Product
+	fedBy       map[string][]string
+	fingerprint string
+}
+
+// productCode is what one code stands for. A weekly has a code for each week.
+type productCode struct {
+	product *Product
+	week    int
+}
+
+// Calendar returns the business days, with the rulebook's exceptions.
+func (r *Rulebook) Calendar() *calendar.Calendar { return r.calendar }
+
+// Fingerprint is a short hash of all that can change a decision. Titles, notes
+// and the layout of the YAML do not count.
+func (r *Rulebook) Fingerprint() string { return r.fingerprint }
+
+// Future returns the future with this Globex code, or nil.
+func (r *Rulebook) Future(code string) *Future { return r.futures[code] }
+
+// Futures returns the futures that the products rest on, by code.
+func (r *Rulebook) Futures() []*Future {
+	var futures []*Future
+	for _, code := range slices.Sorted(maps.Keys(r.fedBy)) {
+		futures = append(futures, r.futures[code])
+	}
+	return futures
+}
+
+// Products returns the products in the rulebook's order. A weekly family is one product.
+func (r *Rulebook) Products() []*Product { return r.products }
+
+// Product returns the product with this Globex or ClearPort code, in any letter
+// case. It is nil if there is none, or if [Rulebook.Select] left it out.
+func (r *Rulebook) Product(code string) *Product {
+	product := r.codes[strings.ToUpper(code)].product
+	if product == nil || !slices.Contains(r.books[product.Book], product) {
+		return nil
+	}
+	return product
+}
+
+// LeavesOut reports whether the code is that of a product that [Rulebook.Select] left out.
+func (r *Rulebook) LeavesOut(code string) bool {
+	return r.codes[strings.ToUpper(code)].product != nil && r.Product(code) == nil
+}
+
+// Books returns the keys of all books, sorted. A book is the series that are
+// decided together: those on one future, or one inter-commodity spread product.
+func (r *Rulebook) Books() []string { return slices.Sorted(maps.Keys(r.books)) }
+
+// ProductsIn returns a book's products.
+func (r *Rulebook) ProductsIn(book string) []*Product { return r.books[book] }
+
+// BooksFedBy returns the books that need a future's prices, its own first.
+func (r *Rulebook) BooksFedBy(future string) []string { return r.fedBy[future] }
+
+// Covers reports whether a settlement of the future on that trade date can list
+// anything. An earlier one can still matter, as a quarterly reference price.
+func (r *Rulebook) Covers(future string, tradeDate calendar.Date) bool {
+	effective := r.calendar.Next(tradeDate)
+	for _, book := range r.fedBy[future] {
+		if slices.ContainsFunc(r.books[book], func(p *Product) bool { return p.Start <= effective }) {
+			return true
+		}
+	}
+	return false
+}
+
+// Assumed returns the codes of the products whose strike rule on that day has no source.
+func (r *Rulebook) Assumed(on calendar.Date) []string {
+	var codes []string
+	for _, product := range r.products {
+		if product.TermsOn(on).Basis == events.BasisAssumed {
+			codes = append(codes, product.Code)
+		}
+	}
+	return codes
+}
+
+// Select returns the rulebook with only the named products and groups. With no
+// names it returns r.
+func (r *Rulebook) Select(names ...string) (*Rulebook, error) {
+	if len(names) == 0 {
+		return r, nil
+	}
+	chosen := map[*Product]bool{}
+	for _, name := range names {
+		named, err := r.named(name)
+		if err != nil {
+			return nil, err
+		}
+		for _, product := range named {
+			chosen[product] = true
+		}
+	}
+	selected := *r
+	selected.products = slices.DeleteFunc(slices.Clone(r.products), func(p *Product) bool { return !chosen[p] })
+	selected.index()
+	return &selected, nil
+}
+
+// named returns the product with that code, or the products in that group.
+func (r *Rulebook) named(name string) ([]*Product, error) {
+	name = strings.TrimSpace(name)
+	if product := r.codes[strings.ToUpper(name)].product; product != nil {
+		return []*Product{product}, nil
+	}
+	var members []*Product
+	var groups []string
+	for _, product := range r.products {
+		groups = append(groups, product.Groups...)
+		if slices.Contains(product.Groups, strings.ToLower(name)) {
+			members = append(members, product)
+		}
+	}
+	if len(members) == 0 {
+		slices.Sort(groups)
+		return nil, fmt.Errorf("%.40q is neither a product nor a group%s; the groups are %s",
+			name, r.optionOnHint(name), strings.Join(slices.Compact(groups), ", "))
+	}
+	return members, nil
+}
+
+// optionOnHint helps whoever gave a future's code for its option's.
+func (r *Rulebook) optionOnHint(code string) string {
+	for _, product := range r.products {
+		if product.Kind == Standard && strings.EqualFold(product.Legs[0].Future.Code, code) {
+			return fmt.Sprintf(" (%s is a future, and its option is %s)", product.Book, product.Code)
+		}
+	}
+	return ""
+}
+
+// index derives the books and the fingerprint from the products.
+func (r *Rulebook) index() {
+	r.books, r.fedBy = map[string][]*Product{}, map[string][]string{}
+	for _, product := range r.products {
+		r.books[product.Book] = append(r.books[product.Book], product)
+		for _, leg := range product.Legs {
+			// Even a future with no options has a book, which guards its prices.
+			code := leg.Future.Code
+			if r.fedBy[code] == nil {
+				r.fedBy[code], r.books[code] = []string{code}, r.books[code]
+			}
+			if !slices.Contains(r.fedBy[code], product.Book) {
+				r.fedBy[code] = append(r.fedBy[code], product.Book)
+			}
+		}
+	}
+	hash := sha256.New()
+	fmt.Fprintln(hash, r.exceptions)
+	for _, f := range r.Futures() {
+		fmt.Fprintln(hash, f.Code, f.Unit, f.Months, f.Low, f.High, f.MaxMove, f.CashSettled)
+	}
+	for _, product := range r.products {
+		product.describe(hash)
+	}
+	r.fingerprint = hex.EncodeToString(hash.Sum(nil)[:6])
+}
