@@ -1,0 +1,133 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+// MaxRequests is how many accepted requests a series remembers. Past it, a
+// request that would list nothing new is rejected, so that a flood can neither
+// grow memory nor block a strike.
+const MaxRequests = 4000
+
+// RequestKey is the identity of a request or an override.
+type RequestKey struct {
+	Series events.SeriesID
+	// Override keeps operators' ids apart from requesters'.
+	Override  bool
+	Requester string
+	ID        string
+}
+
+// Request is an accepted request or override, with the answer that it gets if it comes again.
+type Request struct {
+	Key RequestKey
+	// Action is empty for a request, which has one strike.
+	Action        events.Action
+	Strikes       []events.Price
+	Status        events.Status
+	EffectiveDate calendar.Date
+	Message       string
+}
+
+func (k RequestKey) compare(other RequestKey) int {
+	if k.Override != other.Override && k.Series == other.Series {
+		if k.Override {
+			return 1
+		}
+		return -1
+	}
+	return cmp.Or(k.Series.Compare(other.Series), cmp.Compare(k.Requester, other.Requester), cmp.Compare(k.ID, other.ID))
+}
+
+func (s *Series) remember(request *Request) {
+	if s.requests == nil {
+		s.requests = map[RequestKey]*Request{}
+	}
+	s.requests[request.Key] = request
+}
+
+// answer gives a request or an override its one answer. One that was accepted
+// before gets the same again. Otherwise decide either turns it down and changes
+// nothing, or carries it out and fills in its outcome.
+func (d decision) answer(in events.Input, order *Request, decide func() *events.Refusal) {
+	answer := events.AnswerTo(in)
+	answer.Series = order.Key.Series.String()
+	d.result.Answer = answer
+
+	var first *Request
+	if s := d.book.Lookup(order.Key.Series); s != nil {
+		first = s.requests[order.Key]
+	}
+	var denial *events.Refusal
+	switch {
+	case first == nil:
+		denial = decide()
+	case first.Action == order.Action && slices.Equal(first.Strikes, order.Strikes):
+		order = first
+	case first.Action == "":
+		denial = events.Refuse(events.CodeRequestIDReused, "the id %q was accepted for strike %s; give this request a new one", order.Key.ID, first.Strikes[0])
+	default:
+		denial = events.Refuse(events.CodeRequestIDReused, "the id %q was accepted for a different override; give this one a new id", order.Key.ID)
+	}
+	if denial != nil {
+		answer.Status, answer.Code, answer.Message = events.StatusRejected, denial.Code, denial.Message
+		return
+	}
+	answer.Status, answer.EffectiveDate, answer.Message = order.Status, order.EffectiveDate, order.Message
+	if first == nil {
+		s := d.book.Lookup(order.Key.Series)
+		d.book.touch(s)
+		if order.Key.ID != "" {
+			s.remember(order)
+			d.book.changes.Requests = append(d.book.changes.Requests, order)
+		}
+	}
+}
+
+// trading returns the series if it is listed and trades on the date.
+func (d decision) trading(spec *rules.Series, date calendar.Date) (*Series, *events.Refusal) {
+	switch s := d.book.Lookup(spec.ID); {
+	case spec.LastTradingDay < date || s != nil && s.Expired:
+		return nil, expired(spec)
+	case s != nil && s.Live():
+		return s, nil
+	case date != 0 && !inCycle(spec, date):
+		return nil, events.Refuse(events.CodeSeriesNotListed, "%s is not listed on %s%s", spec.ID, date, cycleHint(spec.Product, date))
+	default:
+		return nil, unpriced(spec)
+	}
+}
+
+func cycleHint(product *rules.Product, date calendar.Date) string {
+	listed := product.Listed(date, nil)
+	if len(listed) == 0 {
+		return "; " + product.Code + " starts on " + product.Start.String()
+	}
+	if len(listed) == 1 {
+		return "; the cycle has only " + listed[0].ID.String()
+	}
+	return "; the cycle runs from " + listed[0].ID.String() + " to " + listed[len(listed)-1].ID.String()
+}
+
+func unpriced(spec *rules.Series) *events.Refusal {
+	return events.Refuse(events.CodeSeriesNotListed, "%s is not listed yet: it waits for a settlement of %s", spec.ID, joined(spec.Underlying(), " and "))
+}
+
+func expired(spec *rules.Series) *events.Refusal {
+	return events.Refuse(events.CodeSeriesExpired, "%s has expired: its last trading day was %s", spec.ID, spec.LastTradingDay)
+}
+
+func joined[T interface{ String() string }](items []T, separator string) (text string) {
+	for i, item := range items {
+		if i > 0 {
+			text += separator
+		}
+		text += item.String()
+	}
+	return text
+}

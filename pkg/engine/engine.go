@@ -1,0 +1,98 @@
+// Package engine decides which strikes are listed. It is a deterministic state
+// machine with no clock, I/O, goroutine or randomness, so live processing and
+// replay share it and give the same events.
+//
+// [Engine.Route] says which books an input concerns, and [Engine.Apply] applies
+// it to one [Book]. The caller owns the books and their storage. A [Market]
+// does both for programs that keep every book in memory.
+package engine
+
+import (
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+// Engine applies one rulebook. It has no state and never modifies an input, so
+// goroutines can share it as long as each has its own books.
+type Engine struct {
+	rules    *rules.Rulebook
+	calendar *calendar.Calendar
+}
+
+// New returns an engine for the rulebook.
+func New(rulebook *rules.Rulebook) *Engine {
+	return &Engine{rules: rulebook, calendar: rulebook.Calendar()}
+}
+
+// Result is what one input caused.
+type Result struct {
+	// Events are in the order of publication, and come before the answer.
+	Events []events.Event
+	// Answer is set for every request and override that has no Refusal, also
+	// where the rules turn it down.
+	Answer *events.StrikeRequestAnswered
+	// Refusal is set where the input was bad, and changed nothing.
+	Refusal *events.Refusal
+}
+
+func (r *Result) reset() {
+	clear(r.Events)
+	*r = Result{Events: r.Events[:0]}
+}
+
+// Apply applies an input to one of the books that [Engine.Route] gave for it.
+// It overwrites result, and reuses its slice of events.
+func (e *Engine) Apply(book *Book, in events.Input, result *Result) {
+	result.reset()
+	e.apply(book, in, result)
+}
+
+func (e *Engine) apply(book *Book, in events.Input, result *Result) {
+	d := e.begin(book, result)
+	switch in := in.(type) {
+	case *events.SettlementPrice:
+		// A price goes to several books, and only its future's own speaks up.
+		if refusal := d.settle(in); book.Key == in.Future {
+			result.Refusal = refusal
+		}
+	case *events.OpenInterest:
+		result.Refusal = d.report(in)
+	case *events.StrikeRequest:
+		result.Refusal = d.request(in).Answering(in)
+	case *events.ListingOverride:
+		result.Refusal = d.override(in).Answering(in)
+	}
+}
+
+// AssumeNoOpenInterest acts as an empty report for each series that settled on
+// the book's date and has no report for it. A backtest calls it after each
+// day's inputs. It overwrites result as [Engine.Apply] does.
+func (e *Engine) AssumeNoOpenInterest(book *Book, result *Result) {
+	result.reset()
+	e.begin(book, result).assumeNoOpenInterest()
+}
+
+// decision is the work on one input: its methods read the rules, change the
+// book and add to the result.
+type decision struct {
+	*Engine
+	book   *Book
+	result *Result
+}
+
+func (e *Engine) begin(book *Book, result *Result) decision {
+	d := decision{e, book, result}
+	if book.rules != e.rules {
+		d.adoptRulebook()
+	}
+	return d
+}
+
+// openDate is the trade date that is open now, or zero in a book with no settlement.
+func (d decision) openDate() calendar.Date {
+	if d.book.Date == 0 {
+		return 0
+	}
+	return d.calendar.Next(d.book.Date)
+}

@@ -1,0 +1,95 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+// rangeStrike is a strike that a ladder needs and the series lacks.
+type rangeStrike struct {
+	price  events.Price
+	ladder *rules.Ladder
+}
+
+// evaluate is a series' day: range strikes, queued requests, strikes from open
+// interest, and the sweep.
+func (d decision) evaluate(s *Series, date calendar.Date, price events.Price) {
+	effective := d.calendar.Next(date)
+	d.book.touch(s)
+	s.TradeDate, s.Price = date, price
+	d.addRangeStrikes(s, effective)
+	d.listQueued(s, effective)
+	d.applyWaitingReports(s)
+}
+
+// addRangeStrikes looks only at what each range has gained since the last
+// evaluation. Inside the old range every strike is listed already, or
+// suppressed, and none is idle. So a day costs what the price moved, however
+// many strikes there are.
+func (d decision) addRangeStrikes(s *Series, effective calendar.Date) {
+	book, ladders := d.book, s.spec.Product.TermsOn(effective).Ladders
+	book.ranges, book.rangeNeeded = book.ranges[:0], book.rangeNeeded[:0]
+	for i := range ladders {
+		ladder := &ladders[i]
+		if !ladder.Applies(&s.spec, effective) {
+			continue
+		}
+		firstDay := !slices.Contains(s.Started, ladder.Name)
+		if firstDay {
+			s.Started = append(s.Started, ladder.Name)
+		}
+		low, high := ladder.Range(s.Price, book.referenceFor(s.TradeDate), firstDay)
+		book.ranges = append(book.ranges, Range{ladder.Name, ladder.Grid, low, high})
+		if old := s.rangeOn(ladder); old != nil {
+			book.cover(s, ladder, low, min(high, old.Low-1))
+			low = max(low, old.High+1)
+		}
+		book.cover(s, ladder, low, high)
+	}
+	s.Ranges = append(s.Ranges[:0], book.ranges...)
+	if len(book.rangeNeeded) == 0 {
+		return
+	}
+
+	// Ladders come coarsest first, so a stable sort credits a strike to the coarser.
+	slices.SortStableFunc(book.rangeNeeded, func(a, b rangeStrike) int { return cmp.Compare(a.price, b.price) })
+	needed := slices.CompactFunc(book.rangeNeeded, func(a, b rangeStrike) bool { return a.price == b.price })
+	s.RangeAddedOn, s.Strikes = s.TradeDate, slices.Grow(s.Strikes, len(needed))
+	settlement := new(s.Price)
+	for _, strike := range needed {
+		d.add(s, effective, &events.StrikeAdded{
+			Strike: strike.price, Reason: events.ReasonRange,
+			Rule: strike.ladder.Rule, Settlement: settlement, Ladder: strike.ladder.Name,
+		})
+	}
+}
+
+// rangeOn returns the ladder's range at the last evaluation, if it had the same grid then.
+func (s *Series) rangeOn(ladder *rules.Ladder) *Range {
+	for i := range s.Ranges {
+		if s.Ranges[i].Ladder == ladder.Name && s.Ranges[i].Grid == ladder.Grid {
+			return &s.Ranges[i]
+		}
+	}
+	return nil
+}
+
+// cover brings a stretch of prices into a ladder's range: listed strikes there
+// stop being idle, and missing ones are noted as needed.
+func (b *Book) cover(s *Series, ladder *rules.Ladder, low, high events.Price) {
+	if low > high {
+		return
+	}
+	for i, _ := s.find(low); i < len(s.Strikes) && s.Strikes[i].Price <= high; i++ {
+		s.Strikes[i].IdleDays = 0
+	}
+	for price := ladder.Ceil(low); price <= high; price += ladder.StepAt(price) {
+		if !s.lists(price) && !has(s.Suppressed, price) {
+			b.rangeNeeded = append(b.rangeNeeded, rangeStrike{price, ladder})
+		}
+	}
+}

@@ -1,0 +1,133 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+// rememberExpiredDays is longer than an overlay can move an expiry, so a series
+// that has expired is never taken for a new one and numbered from 1 again.
+const rememberExpiredDays = 60
+
+// listDue lists the series in the cycle whose underlying this contract has just priced.
+func (d decision) listDue(contract events.Contract) {
+	book, effective := d.book, d.openDate()
+	if book.dueOn != effective {
+		book.due, book.dueOn = book.due[:0], effective
+		for _, product := range d.rules.ProductsIn(book.Key) {
+			book.due = product.Listed(effective, book.due)
+		}
+		book.due = slices.DeleteFunc(book.due, func(spec rules.Series) bool { return book.hasListed(spec.ID) })
+	}
+	for i := range book.due {
+		spec := &book.due[i]
+		if !spec.RestsOn(contract) || book.hasListed(spec.ID) {
+			continue
+		}
+		if _, date := book.underlyingPrice(spec.Product, spec.Underlying()); date == book.Date {
+			d.list(spec, effective)
+		}
+	}
+}
+
+func (b *Book) hasListed(id events.SeriesID) bool {
+	s := b.Lookup(id)
+	return s != nil && s.Seq > 0
+}
+
+func (d decision) list(spec *rules.Series, effective calendar.Date) *Series {
+	s, terms := d.book.ensure(spec), spec.Product.TermsOn(effective)
+	s.FirstDay = effective
+	s.Listing = events.Listing{
+		Underlying:     spec.Underlying(),
+		LastTradingDay: spec.LastTradingDay,
+		Unit:           spec.Product.Unit,
+		ExerciseStyle:  terms.ExerciseStyle,
+		Basis:          terms.Basis,
+	}
+	d.emit(&events.SeriesListed{EventHead: d.nextHead(s, effective), Listing: s.Listing, Rule: terms.Cite.Listing})
+	return s
+}
+
+// adoptRulebook ties a restored book to the rules in use, which may have moved
+// a last trading day since the book was stored.
+func (d decision) adoptRulebook() {
+	d.book.rules, d.book.dueOn = d.rules, 0
+	for _, s := range d.book.series {
+		s.spec, _ = d.rules.Series(s.ID)
+		previous := s.LastTradingDay
+		if s.spec.Product == nil || s.Expired || s.spec.LastTradingDay == previous {
+			continue
+		}
+		s.LastTradingDay = s.spec.LastTradingDay
+		d.book.touch(s)
+		if effective := d.openDate(); s.Live() {
+			d.emit(&events.SeriesAmended{
+				EventHead: d.nextHead(s, effective), Rule: s.cite(effective).Expiry,
+				LastTradingDay: s.LastTradingDay, PreviousLastTradingDay: previous,
+			})
+		}
+	}
+}
+
+// retirePassed deals with the series whose last trading day the book has passed.
+func (d decision) retirePassed() {
+	book := d.book
+	book.series = slices.DeleteFunc(book.series, func(s *Series) bool {
+		if s.LastTradingDay >= book.Date {
+			return false
+		}
+		if s.Live() {
+			d.expire(s, nil)
+		}
+		if s.Seq == 0 || s.LastTradingDay+rememberExpiredDays < book.Date {
+			book.noteRemoval(s)
+			return true
+		}
+		if len(s.Strikes) > 0 { // No correction can come any more.
+			s.Strikes = nil
+			book.touch(s)
+		}
+		return false
+	})
+}
+
+// expire ends a series, with its final price where that is known. For a series
+// that has expired already it corrects the outcome.
+func (d decision) expire(s *Series, final *events.Price) {
+	effective := d.calendar.Next(s.LastTradingDay)
+	rule := s.cite(effective).Expiry
+	if !s.Expired {
+		for _, strike := range s.Strikes {
+			d.announceDelisting(s, effective, &events.StrikeDelisted{Strike: strike.Price, Reason: events.ReasonExpired, Rule: rule})
+		}
+	}
+	outcome := &events.SeriesExpired{
+		EventHead: d.nextHead(s, effective), LastTradingDay: s.LastTradingDay, Unit: s.Unit,
+		Correction: s.Expired, Rule: rule,
+	}
+	if final != nil {
+		s.TradeDate, s.Price = s.LastTradingDay, *final
+		outcome.FinalPrice, outcome.InTheMoney = final, s.inTheMoney(*final)
+		outcome.Indicative = s.spec.Product.CashSettled()
+	}
+	s.Expired = true
+	s.Ranges, s.Started, s.Reports, s.Queue, s.Suppressed = nil, nil, nil, nil, nil
+	d.emit(outcome)
+}
+
+func (s *Series) inTheMoney(price events.Price) *events.InTheMoney {
+	money := &events.InTheMoney{Calls: []events.Price{}, Puts: []events.Price{}}
+	for _, strike := range s.Strikes {
+		switch {
+		case strike.Price < price:
+			money.Calls = append(money.Calls, strike.Price)
+		case strike.Price > price:
+			money.Puts = append(money.Puts, strike.Price)
+		}
+	}
+	return money
+}

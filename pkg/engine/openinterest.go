@@ -1,0 +1,172 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+const (
+	// maxWaitingReports bounds the trade dates that a series' reports can run ahead of its book.
+	maxWaitingReports = 32
+	// maxReportedStrikes is above the limit for requests, so that a series that
+	// requests have filled still lists whatever is held.
+	maxReportedStrikes = 2 * events.MaxStrikes
+)
+
+// Report is what matters of an open-interest report. Both lists ascend.
+type Report struct {
+	TradeDate calendar.Date
+	// Held have positions. Traded have only volume.
+	Held, Traded []events.Price
+}
+
+func reportOf(in *events.OpenInterest) Report {
+	var held, traded []events.Price
+	for _, row := range in.Strikes {
+		if row.Held() {
+			held = append(held, row.Strike)
+		} else if row.Volume > 0 {
+			traded = append(traded, row.Strike)
+		}
+	}
+	return Report{in.TradeDate, union(held), union(traded)}
+}
+
+func (r Report) merged(other Report) Report {
+	return Report{max(r.TradeDate, other.TradeDate), union(r.Held, other.Held), union(r.Traded, other.Traded)}
+}
+
+// report applies a report, or has it wait for the series' settlement of that date.
+func (d decision) report(in *events.OpenInterest) *events.Refusal {
+	spec, refusal := d.series(in.Series)
+	if refusal != nil {
+		return refusal
+	}
+	s, report := d.book.Lookup(spec.ID), reportOf(in)
+	switch {
+	case in.TradeDate == spec.LastTradingDay:
+		return nil // It has no effect, whether it comes before the final price or after.
+	case spec.LastTradingDay < max(in.TradeDate, d.book.Date) || s != nil && s.Expired:
+		return expired(&spec)
+	case !d.book.hasListed(spec.ID) && !inCycle(&spec, d.calendar.Next(in.TradeDate)):
+		return events.Refuse(events.CodeSeriesNotListed, "%s is not listed, and the listing cycle does not reach it on %s", spec.ID, in.TradeDate)
+	case s != nil && s.strikesWith(report.Held) > maxReportedStrikes:
+		return events.Refuse(events.CodeTooLarge, "the report would take %s past %d strikes", spec.ID, maxReportedStrikes)
+	case s != nil && in.TradeDate <= s.TradeDate:
+		d.applyReport(s, report)
+		return nil
+	}
+	return d.holdReport(d.book.ensure(&spec), report)
+}
+
+func inCycle(spec *rules.Series, on calendar.Date) bool {
+	return slices.ContainsFunc(spec.Product.Listed(on, nil), func(listed rules.Series) bool { return listed.ID == spec.ID })
+}
+
+// strikesWith returns at most how many strikes the series would have with these too.
+func (s *Series) strikesWith(prices []events.Price) int {
+	for _, waiting := range s.Reports {
+		prices = union(prices, waiting.Held)
+	}
+	count := len(s.Strikes) + len(s.Queue)
+	for _, price := range prices {
+		if !s.lists(price) {
+			count++
+		}
+	}
+	return count
+}
+
+func (d decision) holdReport(s *Series, report Report) *events.Refusal {
+	s.mergeReportsBefore(d.book.Date) // Their own settlements can no longer come.
+	i, found := slices.BinarySearchFunc(s.Reports, report.TradeDate, func(r Report, date calendar.Date) int {
+		return cmp.Compare(r.TradeDate, date)
+	})
+	d.book.touch(s)
+	switch {
+	case found:
+		s.Reports[i] = s.Reports[i].merged(report)
+	case len(s.Reports) >= maxWaitingReports:
+		return events.Refuse(events.CodeTooLarge, "%s has %d reports waiting for their settlements, which is the limit", s.ID, len(s.Reports))
+	default:
+		s.Reports = slices.Insert(s.Reports, i, report)
+	}
+	return nil
+}
+
+func (s *Series) mergeReportsBefore(date calendar.Date) {
+	for len(s.Reports) > 1 && s.Reports[1].TradeDate < date {
+		s.Reports = slices.Replace(s.Reports, 0, 2, s.Reports[0].merged(s.Reports[1]))
+	}
+}
+
+func (d decision) applyWaitingReports(s *Series) {
+	s.mergeReportsBefore(s.TradeDate)
+	for len(s.Reports) > 0 && s.Reports[0].TradeDate <= s.TradeDate {
+		report := s.Reports[0]
+		s.Reports = slices.Delete(s.Reports, 0, 1)
+		d.applyReport(s, report)
+	}
+}
+
+func (d decision) assumeNoOpenInterest() {
+	for _, s := range d.book.series {
+		if s.Live() && s.TradeDate == d.book.Date && s.ReportDate < s.TradeDate {
+			d.applyReport(s, Report{TradeDate: s.TradeDate})
+		}
+	}
+}
+
+// applyReport lists what is held, and counts idle days. Only the first report
+// for the day of the last evaluation counts or delists; any other just protects.
+func (d decision) applyReport(s *Series, report Report) {
+	effective := d.calendar.Next(s.TradeDate)
+	d.book.touch(s)
+	for _, price := range report.Held {
+		if !s.lists(price) {
+			d.add(s, effective, &events.StrikeAdded{Strike: price, Reason: events.ReasonOpenInterest, Rule: s.cite(effective).Discretion})
+		}
+	}
+	counts := report.TradeDate == s.TradeDate && report.TradeDate > s.ReportDate
+	s.ReportDate = max(s.ReportDate, report.TradeDate)
+	for i := range s.Strikes {
+		strike := &s.Strikes[i]
+		held := has(report.Held, strike.Price)
+		if report.TradeDate == s.ReportDate {
+			strike.Held = held
+		}
+		switch {
+		case held || has(report.Traded, strike.Price):
+			strike.IdleDays = 0
+		case counts && strike.KeptThrough < report.TradeDate && !s.inRange(strike.Price):
+			strike.IdleDays++
+		}
+	}
+	if counts && s.RangeAddedOn == report.TradeDate {
+		d.sweep(s, effective)
+	}
+}
+
+// sweep delists the strikes that have been idle for too long.
+func (d decision) sweep(s *Series, effective calendar.Date) {
+	terms := s.spec.Product.TermsOn(effective)
+	if !terms.Delisting {
+		return
+	}
+	s.Strikes = slices.DeleteFunc(s.Strikes, func(strike Strike) bool {
+		if int(strike.IdleDays) <= terms.KeepDays || s.isHeld(strike) {
+			return false
+		}
+		d.announceDelisting(s, effective, &events.StrikeDelisted{Strike: strike.Price, Reason: events.ReasonOutOfRange, Rule: terms.Cite.Discretion})
+		return true
+	})
+}
+
+// isHeld also heeds reports that are still waiting, as it errs toward keeping.
+func (s *Series) isHeld(strike Strike) bool {
+	return strike.Held || slices.ContainsFunc(s.Reports, func(r Report) bool { return has(r.Held, strike.Price) })
+}

@@ -1,0 +1,131 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+// Guards against typing errors.
+const (
+	maxPriceMultiple = 5   // an outright strike, over its underlying's price
+	maxSpreadSteps   = 500 // a spread strike, from the ATM
+)
+
+// QueuedRequest is a next-day request that waits for its underlying's settlement.
+type QueuedRequest struct {
+	Strike    events.Price
+	RequestID string
+}
+
+func (d decision) request(in *events.StrikeRequest) *events.Refusal {
+	spec, refusal := d.series(in.Series)
+	if refusal != nil {
+		return refusal
+	}
+	order := &Request{Key: RequestKey{Series: spec.ID, Requester: in.Requester, ID: in.RequestID}, Strikes: []events.Price{in.Strike}}
+	d.answer(in, order, func() *events.Refusal { return d.grant(order, &spec, max(d.openDate(), in.TradeDate)) })
+	return nil
+}
+
+// grant lists, queues or keeps a requested strike, or says why not.
+func (d decision) grant(order *Request, spec *rules.Series, date calendar.Date) *events.Refusal {
+	s, denial := d.trading(spec, date)
+	if denial != nil {
+		return denial
+	}
+	price, terms := order.Strikes[0], spec.Product.TermsOn(date)
+	queued := slices.ContainsFunc(s.Queue, func(q QueuedRequest) bool { return q.Strike == price })
+	switch {
+	case s.Paused:
+		return events.Refuse(events.CodeRequestsPaused, "an operator has paused requests for %s", s.ID)
+	case len(s.requests) >= MaxRequests && (queued || s.lists(price)):
+		return events.Refuse(events.CodeTooManyRequests, "strike %s is already listed or queued, and %s remembers no more than %d requests", price, s.ID, MaxRequests)
+	case s.lists(price):
+		order.Status, order.EffectiveDate = events.StatusAlreadyListed, s.keep(price, date).EffectiveDate
+		return nil
+	}
+	if denial := s.checkRequested(price); denial != nil {
+		return denial
+	}
+	switch {
+	case !queued && len(s.Strikes)+len(s.Queue) >= events.MaxStrikes:
+		return seriesFull(s.ID)
+	case terms.Requests == rules.Dynamic:
+		d.addRequested(s, date, QueuedRequest{price, order.Key.ID})
+		order.Status, order.EffectiveDate = events.StatusAdded, date
+	case date == s.LastTradingDay:
+		return events.Refuse(events.CodeTooLate, "%s is the last trading day of %s, and a request is listed only the next day", date, s.ID)
+	default:
+		if !queued {
+			s.Queue = append(s.Queue, QueuedRequest{price, order.Key.ID})
+		}
+		order.Status, order.EffectiveDate = events.StatusQueued, d.calendar.Next(date)
+	}
+	return nil
+}
+
+func (d decision) addRequested(s *Series, effective calendar.Date, request QueuedRequest) {
+	d.add(s, effective, &events.StrikeAdded{
+		Strike: request.Strike, Reason: events.ReasonRequest, Rule: s.cite(effective).Request, RequestID: request.RequestID,
+	})
+	s.keep(request.Strike, effective)
+}
+
+func (d decision) listQueued(s *Series, effective calendar.Date) {
+	for _, request := range s.Queue {
+		if s.lists(request.Strike) {
+			s.keep(request.Strike, effective)
+		} else if !has(s.Suppressed, request.Strike) {
+			d.addRequested(s, effective, request)
+		}
+	}
+	s.Queue = nil
+}
+
+// checkRequested says why a strike cannot be had, wherever the fault is the strike's own.
+func (s *Series) checkRequested(price events.Price) *events.Refusal {
+	if denial := checkSign(&s.spec, price); denial != nil {
+		return denial
+	}
+	if limit := maxPriceMultiple * s.Price; s.spec.Kind != rules.Spread && price > limit {
+		return events.Refuse(events.CodeImplausibleStrike, "strike %s is more than %d times the price of %s, %s %s",
+			price, maxPriceMultiple, s.Underlying[0], s.Price, s.Unit)
+	}
+	i := slices.IndexFunc(s.Ranges, func(r Range) bool { return r.Has(price) })
+	if i < 0 {
+		return events.Refuse(events.CodeOffGrid, "strike %s is not on the grid of %s%s", price, s.ID, s.nearestValid(price))
+	}
+	// Ranges go from coarse to fine, so this is the grid that allows the most.
+	if grid := s.Ranges[i].Grid; s.spec.Kind == rules.Spread {
+		if atm := grid.ATM(s.Price); max(price-atm, atm-price) > maxSpreadSteps*grid.Step {
+			return events.Refuse(events.CodeImplausibleStrike, "strike %s is more than %d steps of %s from the at-the-money strike, %s %s",
+				price, maxSpreadSteps, grid.Step, atm, s.Unit)
+		}
+	}
+	if has(s.Suppressed, price) {
+		return events.Refuse(events.CodeOperatorDelisted, "an operator delisted strike %s of %s, and only an operator can list it again", price, s.ID)
+	}
+	return nil
+}
+
+func (s *Series) nearestValid(price events.Price) string {
+	if len(s.Ranges) == 0 {
+		return ", to which no ladder applies"
+	}
+	below, above := s.Ranges[0].Floor(price), s.Ranges[0].Ceil(price)
+	for _, r := range s.Ranges[1:] {
+		below, above = max(below, r.Floor(price)), min(above, r.Ceil(price))
+	}
+	if below <= 0 && s.spec.Kind != rules.Spread {
+		return fmt.Sprintf("; the lowest valid strike is %s %s, and the price is %s", above, s.Unit, s.Price)
+	}
+	return fmt.Sprintf("; the nearest valid strikes are %s and %s %s", below, above, s.Unit)
+}
+
+func seriesFull(id events.SeriesID) *events.Refusal {
+	return events.Refuse(events.CodeSeriesFull, "%s would have more than %d strikes, which is the limit", id, events.MaxStrikes)
+}
