@@ -1,3 +1,59 @@
 package main
 
-type sendCmd struct{}
+import (
+	"context"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/strikeline/strikeline/internal/cli"
+	"github.com/strikeline/strikeline/internal/cluster"
+	"github.com/strikeline/strikeline/internal/feed"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+type sendCmd struct {
+	Files []string `arg:"" name:"file" help:"Prices, requests and open interest: files, folders, or - for standard input."`
+
+	cli.RulesFlags
+	Reading feed.Flags    `embed:""`
+	Kafka   cluster.Flags `embed:""`
+}
+
+func (*sendCmd) Help() string {
+	return `Reads the same formats as replay. Give it the processor's --rules, as rows that its rulebook does not cover are not sent.
+
+Examples:
+
+    processor send stlags.txt --brokers kafka:9092
+    processor send --adopt --strict prices.csv chains.csv --brokers kafka:9092`
+}
+
+func (c *sendCmd) Run(ctx context.Context, env *cli.Env) error {
+	rulebook, err := c.Load()
+	if err != nil {
+		return err
+	}
+	client, err := c.Kafka.Connect(ctx)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	topic := c.Kafka.Topics().Settlements
+	if _, err := cluster.Describe(ctx, client, topic); err != nil {
+		return err
+	}
+	return sendFiles(ctx, env, client, topic, rulebook, c.Files, c.Reading)
+}
+
+// sendFiles publishes files to the feed topic, and says what became of their rows.
+func sendFiles(ctx context.Context, env *cli.Env, client *kgo.Client, topic string, rulebook *rules.Rulebook, files []string, flags feed.Flags) error {
+	console := feed.NewConsole(env.Err, cli.IsTerminal(env.Err))
+	in, err := feed.Open(ctx, files, feed.Options{
+		Flags: flags, Rulebooks: []*rules.Rulebook{rulebook}, Stdin: env.In, Report: console.Report, Progress: console.Progress,
+	})
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	return console.Finish(in, in.Send(ctx, feed.NewPublisher(client, topic)))
+}

@@ -33,6 +33,15 @@ func (p *Publisher) Publish(ctx context.Context, in events.Input) error {
 	return p.produce(ctx, events.AppendJSON(nil, in))
 }
 
+// publishRow is Publish for a row of a feed. A malformed request goes as it
+// is, so that its sender gets the answer that a replay prints.
+func (p *Publisher) publishRow(ctx context.Context, row Row) error {
+	if row.Input == nil {
+		return p.produce(ctx, row.raw)
+	}
+	return p.Publish(ctx, row.Input)
+}
+
 func (p *Publisher) produce(ctx context.Context, value []byte) error {
 	if err := p.err(); err != nil {
 		return err

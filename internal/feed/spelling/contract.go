@@ -11,12 +11,10 @@ import (
 	"github.com/strikeline/strikeline/pkg/calendar"
 )
 
-const monthLetters = "FGHJKMNQUVXZ"
-
 var (
 	// What data vendors put around a symbol: CME/CZ2015, /ZCZ2, @CZ12, ZCZ12.CBT, C Z2 Comdty.
 	vendorMarks = regexp.MustCompile(`^(?:(?:CME|CBOT|CBT)[-_/:]|[/@])|(?:\.CBT|\.CME| COMDTY)$`)
-	ticker      = regexp.MustCompile(`^([A-Z0-9]{1,12})([` + monthLetters + `](?:\d{4}|\d\d?))$`)
+	ticker      = regexp.MustCompile(`^([A-Z0-9]{1,12})([` + calendar.MonthLetters + `](?:\d{4}|\d\d?))$`)
 	codeFirst   = regexp.MustCompile(`^([A-Z0-9]{1,16})[-_ ]+(.+)$`)
 	monthText   = regexp.MustCompile(`^[A-Za-z\d][-A-Za-z\d/.,_ ']*$`)
 )
@@ -63,7 +61,7 @@ func splitMonth(text string) (month time.Month, year string) {
 	if !allDigits(year) || len(year) == 3 || len(year) > 4 || allDigits(name) && len(year) != 4 {
 		return 0, ""
 	}
-	if letter := strings.Index(monthLetters, name); len(name) == 1 && letter >= 0 {
+	if letter := strings.Index(calendar.MonthLetters, name); len(name) == 1 && letter >= 0 {
 		return time.Month(letter + 1), year
 	}
 	return monthOfYear(name), year

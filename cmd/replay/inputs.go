@@ -1,0 +1,76 @@
+package main
+
+import (
+	"context"
+	"os"
+	"slices"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/strikeline/strikeline/internal/cli"
+	"github.com/strikeline/strikeline/internal/cluster"
+	"github.com/strikeline/strikeline/internal/feed"
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+// inputFlags say which history to replay, for run, compare and explain.
+type inputFlags struct {
+	Files []string `arg:"" optional:"" name:"file" help:"Prices, requests and open interest: files, folders, or - for standard input. Or give --brokers, for a live system's journal."`
+
+	From                 calendar.Date `placeholder:"DATE" help:"First trade date to print or measure. Earlier rows still build up the chains."`
+	To                   calendar.Date `placeholder:"DATE" help:"Last trade date to read."`
+	RulesAsOf            calendar.Date `placeholder:"DATE" help:"Use that day's rules for the whole history."`
+	AssumeNoOpenInterest bool          `help:"Take a series with no open-interest report to have no positions, so that idle strikes are delisted."`
+
+	Reading feed.Flags    `embed:""`
+	Kafka   cluster.Flags `embed:""`
+
+	brokersFlagged bool
+	// hideBar keeps the progress bar from cutting into lines on the same terminal.
+	hideBar bool
+}
+
+// BeforeApply tells --brokers on the command line from its default.
+func (f *inputFlags) BeforeApply(command *kong.Context) error {
+	f.brokersFlagged = slices.ContainsFunc(command.Path, func(p *kong.Path) bool { return p.Flag != nil && p.Flag.Name == "brokers" })
+	return nil
+}
+
+// asOf returns the overlay for --rules-as-of, if any.
+func (f *inputFlags) asOf() []rules.Overlay {
+	if f.RulesAsOf == 0 {
+		return nil
+	}
+	return []rules.Overlay{rules.AsOf(f.RulesAsOf)}
+}
+
+// read opens the history and has use run through it. It shows progress and bad
+// rows meanwhile, and then the summary. The first rulebook is the baseline.
+func (f *inputFlags) read(ctx context.Context, env *cli.Env, rulebooks []*rules.Rulebook, use func(*feed.Feed) error) error {
+	console := feed.NewConsole(env.Err, cli.IsTerminal(env.Err))
+	options := feed.Options{Flags: f.Reading, Rulebooks: rulebooks, To: f.To, Stdin: env.In, Report: console.Report, Progress: console.Progress}
+	if f.hideBar {
+		options.Progress = nil
+	}
+	in, err := f.open(ctx, options)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	return console.Finish(in, use(in))
+}
+
+func (f *inputFlags) open(ctx context.Context, options feed.Options) (*feed.Feed, error) {
+	switch {
+	case f.To != 0 && f.From > f.To:
+		return nil, cli.Usagef("--from %s is after --to %s", f.From, f.To)
+	case len(f.Files) > 0 && f.brokersFlagged:
+		return nil, cli.Usagef("give files or --brokers, not both")
+	case len(f.Files) > 0:
+		return feed.Open(ctx, f.Files, options)
+	case f.brokersFlagged || os.Getenv("STRIKELINE_BROKERS") != "":
+		return feed.OpenJournal(ctx, f.Kafka, options), nil
+	}
+	return nil, cli.Usagef("nothing to replay: give files, a folder, - for standard input, or --brokers")
+}

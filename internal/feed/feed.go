@@ -1,0 +1,157 @@
+// Package feed is the one way in for files. It recognises each file's format,
+// reads it as people really save and type it, and merges all the files into one
+// stream of inputs in trade-date order.
+//
+// Every file is read twice. A quick survey, in [Open], finds its dates, whether
+// they are in order, and how it writes dates and numbers, so an ambiguous file
+// stops a run before anything is printed or sent. [Feed.Rows] then streams the
+// files that are in order, and sorts the others when their first date comes.
+package feed
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"iter"
+	"strconv"
+
+	"github.com/strikeline/strikeline/internal/feed/spelling"
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+// Flags are the settings of every command that reads files.
+type Flags struct {
+	Strict    bool               `group:"Files" help:"Fail on the first bad row, instead of reporting and skipping it."`
+	DateOrder spelling.DateOrder `group:"Files" placeholder:"ORDER" help:"How to read 03/04/2021: day-first or month-first. Needed only where a file does not show it."`
+	Decimal   spelling.Mark      `group:"Files" placeholder:"MARK" help:"The decimal mark in 1,234 and 1.234: point or comma. Needed only where a file does not show it."`
+	Contract  string             `group:"Files" placeholder:"ZC-2015-12" help:"The contract of a price table that has no column for it."`
+	Adopt     bool               `group:"Files" help:"Also list every strike that a stlags file, or a table of series and strikes, holds: take over an older system's chains."`
+}
+
+// Options say how to read a feed.
+type Options struct {
+	Flags
+	// Rulebooks has at least one rulebook. A row that none covers is only
+	// counted. The first one's calendar is used.
+	Rulebooks []*rules.Rulebook
+	// To, unless zero, is the last trade date to read.
+	To calendar.Date
+	// Stdin is read for the path "-".
+	Stdin io.Reader
+	// Report, if set, is told of each bad row and of each file that is left out.
+	Report func(Problem)
+	// Progress, if set, is called as each trade date starts, with the share of
+	// the feed's dates that lie before it, or -1 where that is not known.
+	Progress func(date calendar.Date, share float64)
+}
+
+// Place is where a row came from.
+type Place struct {
+	File string
+	// Line counts from 1. Zero stands for the whole file.
+	Line int
+}
+
+// String returns the place as prices.csv:14.
+func (p Place) String() string {
+	if p.Line == 0 {
+		return p.File
+	}
+	return p.File + ":" + strconv.Itoa(p.Line)
+}
+
+// Row is one input of a feed.
+type Row struct {
+	Place Place
+	// Date is the trade date that the row is merged at. It never goes back.
+	Date calendar.Date
+	// Input is nil for a malformed request or override, which is still owed an
+	// answer. Malformed says why, and has the answer.
+	Input     events.Input
+	Malformed *events.Refusal
+
+	raw   []byte // a malformed record, as the file has it
+	early bool   // a price from before its rules start
+}
+
+// Feed is a set of open files, or the journal.
+type Feed struct {
+	ctx     context.Context
+	options Options
+	rules   *coverage
+	tally   tally
+	sources []*source
+	closers []io.Closer
+
+	first, last calendar.Date
+	rows        func(yield func(Row) bool) error
+}
+
+func newFeed(ctx context.Context, options Options) *Feed {
+	return &Feed{ctx: ctx, options: options, rules: newCoverage(options.Rulebooks)}
+}
+
+// Open surveys the files. A folder stands for the files in it, and "-" for
+// standard input. The context also governs [Feed.Rows].
+func Open(ctx context.Context, paths []string, options Options) (*Feed, error) {
+	f := newFeed(ctx, options)
+	f.rows = f.merge
+	if options.Contract != "" {
+		if _, _, ok := spelling.Symbol(options.Contract); !ok {
+			return nil, fmt.Errorf("--contract: %.40q is not a contract; write it as ZC-2015-12 or ZCZ2015", options.Contract)
+		}
+	}
+	for _, path := range paths {
+		if err := f.addPath(path); err != nil {
+			f.Close()
+			return nil, err
+		}
+	}
+	return f, nil
+}
+
+// Rows returns the inputs by trade date. Within a date come requests and
+// overrides, then settlements, then open interest, then the requests that have
+// no date of their own, each in file order. An error ends the sequence.
+//
+// Ranging again starts over, and so do the counts of [Feed.Summary].
+func (f *Feed) Rows() iter.Seq2[Row, error] {
+	return func(yield func(Row, error) bool) {
+		f.tally.restart()
+		err := f.rows(func(row Row) bool {
+			if row.Input != nil && !row.early {
+				f.tally.passed.Add(1)
+			}
+			return yield(row, nil)
+		})
+		if err != nil {
+			yield(Row{}, err)
+		}
+	}
+}
+
+// Close lets go of the files.
+func (f *Feed) Close() {
+	for _, closer := range f.closers {
+		closer.Close() // They were only read.
+	}
+	f.closers = nil
+}
+
+func (f *Feed) startDate(date calendar.Date) error {
+	if f.options.Progress != nil {
+		f.options.Progress(date, f.share(date))
+	}
+	return f.ctx.Err()
+}
+
+func (f *Feed) share(date calendar.Date) float64 {
+	last := min(f.last, cmp.Or(f.options.To, atEnd))
+	if last == 0 || last < f.first {
+		return -1
+	}
+	return float64(date-f.first) / float64(last-f.first+1)
+}

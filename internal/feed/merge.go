@@ -1,0 +1,181 @@
+package feed
+
+import (
+	"errors"
+	"iter"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+)
+
+// The order within a trade date.
+const (
+	phaseRequests = iota
+	phaseSettlements
+	phaseOpenInterest
+	phaseUndated
+	phaseCount
+)
+
+// cursor is the merge's place in one source. The source is open only from its
+// first date to its last, so a folder of daily files holds one or two at a time.
+type cursor struct {
+	*source
+	head placed
+	next func() (placed, error, bool)
+	stop func()
+	done bool
+}
+
+func (c *cursor) advance() error {
+	if c.next == nil {
+		c.next, c.stop = iter.Pull2(c.ordered())
+	}
+	head, err, ok := c.next()
+	c.head, c.done = head, !ok
+	return err
+}
+
+// merger gathers one trade date at a time.
+type merger struct {
+	*Feed
+	cursors   []cursor
+	day       [phaseCount][]Row
+	positions positions
+	chains    chains
+	// date is the latest date merged, and settled the latest with a settlement.
+	date, settled calendar.Date
+}
+
+func (f *Feed) merge(yield func(Row) bool) error {
+	m := &merger{Feed: f, cursors: make([]cursor, len(f.sources)), chains: chains{}}
+	for i, s := range f.sources {
+		m.cursors[i] = cursor{source: s, head: placed{at: s.first}}
+	}
+	defer m.closeCursors()
+	for {
+		date := m.nextDate()
+		if err := m.gather(date); err != nil {
+			return err
+		}
+		for phase, rows := range m.day {
+			for _, row := range rows {
+				if !yield(row) {
+					return nil
+				}
+			}
+			m.day[phase] = rows[:0]
+		}
+		if date == atEnd {
+			return nil
+		}
+	}
+}
+
+func (m *merger) closeCursors() {
+	for _, c := range m.cursors {
+		if c.stop != nil {
+			c.stop()
+		}
+	}
+}
+
+func (m *merger) nextDate() calendar.Date {
+	date := atEnd
+	for i := range m.cursors {
+		c := &m.cursors[i]
+		if m.options.To != 0 && c.head.at > m.options.To && c.head.at != atEnd {
+			c.done = true
+			m.tally.cutOff(m.options.To)
+		}
+		if !c.done {
+			date = min(date, c.head.at)
+		}
+	}
+	return date
+}
+
+func (m *merger) gather(date calendar.Date) error {
+	if date != atEnd {
+		m.date = date
+		if err := m.startDate(date); err != nil {
+			return err
+		}
+	}
+	for i := range m.cursors {
+		for c := &m.cursors[i]; !c.done && c.head.at <= date; {
+			if c.next != nil {
+				if err := m.take(Place{c.name, c.head.line}, &c.head); err != nil {
+					return err
+				}
+			}
+			if err := c.advance(); err != nil {
+				return err
+			}
+		}
+	}
+	if err := m.finishReports(); err != nil {
+		return err
+	}
+	if date == atEnd {
+		return m.adoptChains()
+	}
+	return nil
+}
+
+func (m *merger) take(place Place, p *placed) error {
+	switch p.kind {
+	case kindNoPrice:
+		m.tally.noPrice.Add(1)
+		return nil
+	case kindForeign:
+		m.tally.uncover(p.code, p.count)
+		return nil
+	case kindNotice:
+		m.report(Problem{Place: place, Cause: p.fault.Error()})
+		return nil
+	case kindPosition:
+		return m.takePosition(place, p)
+	case kindChain:
+		m.takeChain(place, p)
+		return nil
+	case kindInput:
+	}
+	if p.fault == nil {
+		m.add(place, p.input, p.follows)
+		return nil
+	}
+	refusal, ok := errors.AsType[*events.Refusal](p.fault)
+	if !ok {
+		return m.bad(place, events.CodeMalformed, p.fault.Error())
+	}
+	if refusal.Answer != nil {
+		phase := phaseOfOrder(p.follows)
+		m.day[phase] = append(m.day[phase], Row{Place: place, Date: m.date, Malformed: refusal, raw: p.raw})
+	}
+	return m.bad(place, refusal.Code, refusal.Message)
+}
+
+// add queues an input for today, unless no rulebook covers it.
+func (m *merger) add(place Place, in events.Input, follows bool) {
+	row := Row{Place: place, Date: m.date, Input: in}
+	if !m.admit(&row) {
+		return
+	}
+	phase := phaseOfOrder(follows)
+	switch in.(type) {
+	case *events.SettlementPrice:
+		phase, m.settled = phaseSettlements, m.date
+	case *events.OpenInterest:
+		phase = phaseOpenInterest
+	}
+	m.day[phase] = append(m.day[phase], row)
+}
+
+// phaseOfOrder places a request or an override.
+func phaseOfOrder(follows bool) int {
+	if follows {
+		return phaseUndated
+	}
+	return phaseRequests
+}

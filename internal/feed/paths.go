@@ -1,0 +1,181 @@
+package feed
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/strikeline/strikeline/internal/feed/stlags"
+	"github.com/strikeline/strikeline/pkg/events"
+)
+
+const stdinName = "standard input"
+
+// opener opens a file's bytes afresh.
+type opener func() (io.ReadCloser, error)
+
+func (f *Feed) addPath(path string) error {
+	info, err := os.Stat(path)
+	if path != "-" && err == nil && info.IsDir() {
+		return f.addFolder(path)
+	}
+	name, open, err := f.reopenable(path)
+	if err != nil {
+		return err
+	}
+	return f.addFile(name, open)
+}
+
+// reopenable copies to disk what can be read only once, such as a pipe.
+func (f *Feed) reopenable(path string) (name string, open opener, err error) {
+	name, stream := stdinName, f.options.Stdin
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return "", nil, fmt.Errorf("%s: %w", path, withoutPath(err))
+		}
+		defer file.Close()
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+			return path, func() (io.ReadCloser, error) { return os.Open(path) }, nil
+		}
+		name, stream = path, file
+	}
+	spool, err := os.CreateTemp("", "strikeline-*")
+	if err != nil {
+		return "", nil, fmt.Errorf("keeping a copy of %s: %w; set TMPDIR to a folder that can be written", name, err)
+	}
+	os.Remove(spool.Name()) // It lives until it is closed, and no crash leaves it behind.
+	f.closers = append(f.closers, spool)
+	var size int64
+	copied := make(chan error, 1)
+	go func() { // A read from a terminal cannot be interrupted.
+		var err error
+		size, err = io.Copy(spool, stream)
+		copied <- err
+	}()
+	select {
+	case <-f.ctx.Done():
+		return "", nil, f.ctx.Err()
+	case err := <-copied:
+		if err != nil {
+			return "", nil, fmt.Errorf("keeping a copy of %s: %w", name, err)
+		}
+	}
+	return name, func() (io.ReadCloser, error) { return io.NopCloser(io.NewSectionReader(spool, 0, size)), nil }, nil
+}
+
+func withoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
+}
+
+// addFolder adds a folder's files, by name. Folders collect notes and old
+// copies, so a file of no known format is reported, and does not stop the run.
+func (f *Feed) addFolder(folder string) error {
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return fmt.Errorf("%s: %w", folder, withoutPath(err))
+	}
+	before := len(f.sources)
+	for _, entry := range entries {
+		// Hidden files, and the lock that a spreadsheet keeps beside an open workbook.
+		if strings.HasPrefix(entry.Name(), ".") || strings.HasPrefix(entry.Name(), "~$") {
+			continue
+		}
+		path := filepath.Join(folder, entry.Name())
+		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+			f.report(Problem{Place: Place{File: path}, Cause: "left out, as it is not a file; name it to have it read"})
+			continue
+		}
+		err := f.addPath(path)
+		if unknown, ok := errors.AsType[formatError](err); ok && !f.options.Strict {
+			f.report(Problem{Place: Place{File: path}, Code: events.CodeMalformed, Cause: "left out: " + string(unknown)})
+		} else if err != nil {
+			return err
+		}
+	}
+	if len(f.sources) == before {
+		return fmt.Errorf("%s: the folder has no file of prices, requests or open interest", folder)
+	}
+	return nil
+}
+
+// formatError says why a file is none that can be read.
+type formatError string
+
+func (e formatError) Error() string { return string(e) }
+
+// addFile recognises a file by its content alone.
+func (f *Feed) addFile(name string, open opener) error {
+	if err := f.ctx.Err(); err != nil {
+		return err
+	}
+	sources, err := f.recognise(name, open)
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	for _, s := range sources {
+		if err := s.survey(); err != nil {
+			return err
+		}
+		if s.first != atEnd && (f.first == 0 || s.first < f.first) {
+			f.first = s.first
+		}
+		f.last, f.sources = max(f.last, s.last), append(f.sources, s)
+	}
+	return nil
+}
+
+func (f *Feed) recognise(name string, open opener) ([]*source, error) {
+	head, err := open.head()
+	if err != nil {
+		return nil, err
+	}
+	s := f.newSource(name)
+	switch start := firstContent(head); {
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		return f.workbook(name, open)
+	case binaryKind(head) != "":
+		return nil, formatError(binaryKind(head))
+	case len(start) == 0:
+		return nil, formatError("the file is empty")
+	case stlags.Recognise(head):
+		s.read = f.stlagsReading(open)
+	case looksLikeJSON(start):
+		s.read, s.skim = f.jsonReadings(s, open, start)
+	default:
+		if s.read, err = f.delimitedReading(s, open, head); err != nil {
+			return nil, err
+		}
+	}
+	return []*source{s}, nil
+}
+
+// binaryKind says what to do about a file that is not text.
+func binaryKind(head []byte) string {
+	const unpack = "; unpack it first (only gzip is read as it is)"
+	for _, known := range []struct{ magic, advice string }{
+		{"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or has a password; save it as plain .xlsx or CSV"},
+		{"%PDF", "it is a PDF document; export the table as CSV or xlsx"},
+		{"PAR1", "it is a Parquet file; export it as CSV or JSON Lines"},
+		{"\x28\xb5\x2f\xfd", "it is compressed with zstd" + unpack},
+		{"\xfd7zXZ", "it is compressed with xz" + unpack},
+		{"BZh", "it is compressed with bzip2" + unpack},
+	} {
+		if bytes.HasPrefix(head, []byte(known.magic)) {
+			return known.advice
+		}
+	}
+	const tarMagicAt = 257
+	if len(head) > tarMagicAt && bytes.HasPrefix(head[tarMagicAt:], []byte("ustar")) {
+		return "it is a tar archive; unpack it and name the folder"
+	}
+	return ""
+}

@@ -1,0 +1,140 @@
+package feed
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/strikeline/strikeline/internal/feed/spelling"
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+)
+
+// atEnd is the date of what follows every trade date.
+const atEnd calendar.Date = math.MaxInt32
+
+// record is what a format makes of a line.
+type record struct {
+	line int
+	kind kind
+	// date is zero for a request that gives none.
+	date  calendar.Date
+	input events.Input
+	// fault is why the line cannot be used.
+	fault error
+	raw   []byte
+	// code and count describe rows of a product that has no rules here.
+	code  string
+	count int
+}
+
+type kind uint8
+
+const (
+	kindInput    kind = iota // a whole input, or a fault
+	kindPosition             // one strike of an open-interest report, which a fault spoils
+	kindChain                // strikes to adopt, as an override that adds them
+	kindNoPrice              // a day that the file marks as having no price
+	kindForeign              // rows of an unknown product
+	kindNotice               // a fault that is worth a line, but loses nothing
+)
+
+// reading runs through a file's records, until yield returns false. Its error
+// means that the rest of the file cannot be read.
+type reading func(yield func(record) bool) error
+
+// source is one file, or one sheet of a workbook.
+type source struct {
+	name   string
+	values spelling.Reader
+	read   reading
+	// skim, if set, is a quicker read whose records need only their dates.
+	skim reading
+
+	first, last calendar.Date
+	sorted      bool
+}
+
+func (f *Feed) newSource(name string) *source {
+	return &source{name: name, values: spelling.Reader{DateOrder: f.options.DateOrder, Decimal: f.options.Decimal, PointIsDecimal: true}}
+}
+
+// survey finds the source's dates and conventions. A value that is ambiguous at
+// first may be settled by a later one, which takes another pass.
+func (s *source) survey() error {
+	skim := s.read
+	if s.skim != nil {
+		skim = s.skim
+	}
+	for {
+		s.first, s.last, s.sorted = atEnd, 0, true
+		var ambiguity error
+		err := skim(func(r record) bool {
+			if r.fault != nil && ambiguity == nil && isAmbiguity(r.fault) {
+				ambiguity = Problem{Place: Place{s.name, r.line}, Cause: r.fault.Error()}
+			}
+			if r.date != 0 {
+				s.sorted = s.sorted && r.date >= s.last
+				s.first, s.last = min(s.first, r.date), max(s.last, r.date)
+			}
+			return true
+		})
+		if err != nil {
+			return fmt.Errorf("%s: %w", s.name, err)
+		}
+		if ambiguity == nil || !s.values.Learn() {
+			return ambiguity
+		}
+	}
+}
+
+func isAmbiguity(err error) bool {
+	_, is := errors.AsType[spelling.Ambiguity](err)
+	return is
+}
+
+// placed is a record at its place in the merged order.
+type placed struct {
+	record
+	at calendar.Date
+	// follows marks a record with no date, which comes after all others of its date.
+	follows bool
+}
+
+// ordered returns the source's records by date.
+func (s *source) ordered() iter.Seq2[placed, error] {
+	return func(yield func(placed, error) bool) {
+		var held []placed
+		var previous calendar.Date
+		err := s.read(func(r record) bool {
+			p := placed{record: r, at: r.date}
+			if r.date == 0 {
+				// With nothing before it, it leads its file; in a file with no dates it comes last of all.
+				p.at, p.follows = cmp.Or(previous, s.first), previous != 0
+			} else {
+				previous = r.date
+			}
+			if s.sorted {
+				return yield(p, nil)
+			}
+			if r.kind == kindPosition && r.date == 0 {
+				p.at = s.first // It could belong to any date's report, so it must be known before them all.
+			}
+			held = append(held, p)
+			return true
+		})
+		if err != nil {
+			yield(placed{}, fmt.Errorf("%s: %w", s.name, err))
+			return
+		}
+		slices.SortStableFunc(held, func(a, b placed) int { return cmp.Compare(a.at, b.at) })
+		for _, p := range held {
+			if !yield(p, nil) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,171 @@
+package feed
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/strikeline/strikeline/internal/feed/spelling"
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+)
+
+// rowReader reads all of a row's cells, and keeps the first fault. It reads on
+// after one, because any cell may show how the file writes dates and numbers.
+type rowReader struct {
+	*table
+	cells []string
+	fault error
+}
+
+func (r *rowReader) check(c column, err error) {
+	if err == nil || r.fault != nil && (isAmbiguity(r.fault) || !isAmbiguity(err)) {
+		return
+	}
+	if r.fault = err; r.has(c) {
+		r.fault = fmt.Errorf("%.40s: %w", spelling.Clean(r.names[r.header[c]-1]), err)
+	}
+}
+
+func (r *rowReader) date(required bool) calendar.Date {
+	text := r.text(r.cells, colDate)
+	if !required && spelling.Missing(text) {
+		return 0
+	}
+	date, err := r.values.Date(text)
+	r.check(colDate, err)
+	return date
+}
+
+func (r *rowReader) price(c column) events.Price {
+	price, err := r.values.Price(r.text(r.cells, c))
+	r.check(c, err)
+	return price
+}
+
+func (r *rowReader) count(c column) int64 {
+	count, err := r.values.Count(r.text(r.cells, c))
+	r.check(c, err)
+	return count
+}
+
+// name reads a contract or a series, from whichever columns the table has.
+func (r *rowReader) name(on calendar.Date) (code string, month calendar.Month) {
+	code, symbol, monthText := r.text(r.cells, colCode), cmp.Or(r.contract, r.text(r.cells, colSymbol)), r.text(r.cells, colMonth)
+	from := colMonth
+	if year := r.text(r.cells, colYear); year != "" && monthText != "" && !strings.Contains(monthText, year) {
+		monthText += " " + year
+	}
+	switch wholeCode, wholeMonth, whole := symbolIn(symbol, code, r.rules); {
+	case whole:
+		code, monthText, from = wholeCode, wholeMonth, colSymbol
+	case r.has(colMonth):
+		code = cmp.Or(code, symbol)
+	case r.has(colCode) && r.has(colSymbol):
+		monthText, from = symbol, colSymbol
+	default:
+		example := "a series such as OZC-2022-03"
+		if r.holds == holdsPrices {
+			example = "a contract such as ZCZ12 or ZC-2012-12"
+		}
+		r.check(colMonth, fmt.Errorf("%.40q is not %s, and no column gives its month", cmp.Or(symbol, code), example))
+		return "", 0
+	}
+	month, err := r.values.Month(monthText, on)
+	r.check(from, err)
+	if code == "" {
+		r.check(colCode, errors.New("the code is missing"))
+	}
+	return code, month
+}
+
+// symbolIn finds a whole symbol in either cell that may hold one.
+func symbolIn(symbol, code string, rules *coverage) (wholeCode, month string, ok bool) {
+	for _, text := range [...]string{symbol, code} {
+		// The weekly product ZM1 is not the future Z for June of a year 1.
+		if len(text) < len("CZ2") || rules.hasFuture(text) || rules.hasProduct(text) {
+			continue
+		}
+		// Nor is the month JAN17 the future JA for July.
+		if _, err := new(spelling.Reader).Month(text, 0); code != "" && text == symbol && err == nil {
+			continue
+		}
+		if wholeCode, month, ok = spelling.Symbol(text); ok {
+			break
+		}
+	}
+	return wholeCode, month, ok
+}
+
+func (r *rowReader) series(on calendar.Date) events.SeriesID {
+	code, month := r.name(on)
+	if code == "" || month == 0 {
+		return events.SeriesID{}
+	}
+	series, err := events.ParseSeriesID(code + "-" + month.String())
+	r.check(colCode, err)
+	return series
+}
+
+func (r *rowReader) settlement() record {
+	date := r.date(true)
+	code, month := r.name(date)
+	// Quandl marks a day without a price as NA or 0.
+	if text := r.text(r.cells, colPrice); r.contract != "" && r.fault == nil && (spelling.Missing(text) || strings.Trim(text, "0.,") == "") {
+		return record{kind: kindNoPrice, date: date}
+	}
+	in := &events.SettlementPrice{Future: r.rules.futureNamed(code), Month: month, TradeDate: date, Price: r.price(colPrice)}
+	var err error
+	in.Confirmed, err = spelling.Bool(r.text(r.cells, colConfirmed))
+	if r.check(colConfirmed, err); r.fault != nil {
+		return record{date: date, fault: r.fault}
+	}
+	return inputRecord(0, in)
+}
+
+func (r *rowReader) position() record {
+	date := r.date(true)
+	report := &events.OpenInterest{Series: r.series(date), TradeDate: date}
+	position := events.Position{Strike: r.price(colStrike), Volume: max(r.count(colVolume), r.count(colCallVolume)+r.count(colPutVolume))}
+	switch right := strings.ToUpper(r.text(r.cells, colRight)); {
+	case r.has(colCalls):
+		position.Calls, position.Puts = r.count(colCalls), r.count(colPuts)
+	case strings.HasPrefix(right, "P"):
+		position.Puts = r.count(colOpenInterest)
+	default:
+		position.Calls = r.count(colOpenInterest) // The rules ask only whether a strike is held.
+	}
+	report.Strikes = []events.Position{position}
+	return record{kind: kindPosition, date: date, input: report, fault: r.fault}
+}
+
+func (r *rowReader) request() record {
+	date := r.date(false)
+	in := &events.StrikeRequest{
+		RequestID: spelling.Text(r.cell(r.cells, colRequestID)),
+		Requester: spelling.Text(r.cell(r.cells, colRequester)),
+		Series:    r.series(date),
+		Strike:    r.price(colStrike),
+		TradeDate: date,
+	}
+	if r.fault != nil {
+		return record{date: date, fault: r.fault}
+	}
+	// The id depends on nothing but the row, so sending the file again is safe.
+	if in.RequestID == "" {
+		if in.RequestID = "strike-" + in.Strike.String(); date != 0 {
+			in.RequestID += "-" + date.String()
+		}
+	}
+	return inputRecord(0, in)
+}
+
+func (r *rowReader) listedStrike() record {
+	date := r.date(false)
+	series, strike := r.series(date), r.price(colStrike)
+	if r.fault != nil {
+		return record{date: date, fault: r.fault}
+	}
+	return chainRecord(0, date, series, strike)
+}

@@ -1,0 +1,193 @@
+package feed
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"unicode"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+)
+
+// Problem is a bad row, or a note about what was left out.
+type Problem struct {
+	Place Place
+	// Code is empty for a note.
+	Code  events.Code
+	Cause string
+}
+
+// Error returns the problem as one line, which is safe to show on a terminal.
+func (p Problem) Error() string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, p.Place.String()+": "+p.Cause)
+}
+
+// tally counts what became of the rows.
+type tally struct {
+	passed, refused              atomic.Int64
+	early, noPrice, withheld     atomic.Int64
+	adopted, expired, unselected atomic.Int64
+
+	mu        sync.Mutex
+	bad       map[events.Code]int
+	firstBad  *Problem
+	uncovered map[string]int // by code
+	to        calendar.Date
+}
+
+func (t *tally) restart() { *t = tally{bad: map[events.Code]int{}, uncovered: map[string]int{}} }
+
+func (t *tally) uncover(code string, rows int) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.uncovered[code] += rows
+}
+
+func (t *tally) cutOff(to calendar.Date) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.to = to
+}
+
+// Refuse reports and counts a row that the engine refused. It returns an error
+// only under --strict. It is safe to call while another goroutine reads rows.
+func (f *Feed) Refuse(row Row, refusal *events.Refusal) error {
+	if row.Input == nil || row.early {
+		return nil // It was counted when it was read.
+	}
+	f.tally.refused.Add(1)
+	// The exchange lists some months that the rules' cycle does not.
+	if report, ok := row.Input.(*events.OpenInterest); ok && refusal.Code == events.CodeSeriesNotListed {
+		f.tally.uncover(report.Series.Product, 1)
+		return nil
+	}
+	return f.bad(row.Place, refusal.Code, refusal.Message)
+}
+
+func (f *Feed) bad(place Place, code events.Code, cause string) error {
+	problem := Problem{Place: place, Code: code, Cause: cause}
+	if f.options.Strict {
+		return problem
+	}
+	f.report(problem)
+	f.tally.mu.Lock()
+	defer f.tally.mu.Unlock()
+	f.tally.bad[code]++
+	f.tally.firstBad = cmp.Or(f.tally.firstBad, &problem)
+	return nil
+}
+
+func (f *Feed) report(problem Problem) {
+	if f.options.Report != nil {
+		f.tally.mu.Lock()
+		defer f.tally.mu.Unlock()
+		f.options.Report(problem)
+	}
+}
+
+func (t *tally) used() int64 { return t.passed.Load() - t.refused.Load() }
+
+// Summary says, in a few lines, what became of the rows so far.
+func (f *Feed) Summary() []string {
+	lines := []string{"Used " + count(f.tally.used(), "input")}
+	if len(f.sources) > 0 {
+		lines[0] += " from " + count(len(f.sources), "file")
+	}
+	if adopted := f.tally.adopted.Load(); adopted > 0 {
+		lines[0] += ", with " + count(adopted, "chain") + " to adopt"
+	}
+	lines[0] += "."
+	return append(lines, f.tally.leftOut()...)
+}
+
+func (t *tally) leftOut() (lines []string) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if total, codes := breakDown(t.bad, true); total > 0 {
+		lines = append(lines, fmt.Sprintf("Skipped %s: %s.", count(total, "bad row"), codes))
+	}
+	var outside []string
+	if early := t.early.Load(); early > 0 {
+		outside = append(outside, count(early, "row")+" from before its rules start")
+	}
+	if total, codes := breakDown(t.uncovered, false); total > 0 {
+		outside = append(outside, fmt.Sprintf("%s of other contracts (%s)", count(total, "row"), codes))
+	}
+	if outside != nil {
+		lines = append(lines, "The rulebook does not cover "+strings.Join(outside, " and ")+".")
+	}
+	for _, other := range []struct {
+		n          int64
+		what, rest string
+	}{
+		{t.noPrice.Load(), "row", "with no price"},
+		{t.withheld.Load(), "open-interest report", "that a bad row may belong to"},
+		{t.expired.Load(), "chain", "that had expired"},
+		{t.unselected.Load(), "input", "that --products does not need"},
+	} {
+		if other.n > 0 {
+			lines = append(lines, fmt.Sprintf("Left out %s %s.", count(other.n, other.what), other.rest))
+		}
+	}
+	if t.to != 0 {
+		lines = append(lines, fmt.Sprintf("Stopped after --to %s.", t.to))
+	}
+	return lines
+}
+
+// Unusable returns an error, which says why, if no row so far could be used.
+func (f *Feed) Unusable() error {
+	if f.tally.used() > 0 {
+		return nil
+	}
+	why := f.tally.leftOut()
+	if len(why) == 0 {
+		return errors.New("nothing was usable: the input has no rows")
+	}
+	if first := f.tally.firstBad; first != nil {
+		why = append(why, "The first bad row is "+first.Error())
+	}
+	return errors.New("nothing was usable. " + strings.Join(why, " "))
+}
+
+// breakDown returns the sum of the counts, and the keys with the largest.
+func breakDown[K ~string](counts map[K]int, withCounts bool) (total int, keys string) {
+	const shown = 6
+	order := slices.SortedFunc(maps.Keys(counts), func(a, b K) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) })
+	var names []string
+	for i, key := range order {
+		total += counts[key]
+		switch {
+		case withCounts:
+			names = append(names, english.Sprintf("%d %s", counts[key], key))
+		case i < shown:
+			names = append(names, string(key))
+		case i == shown:
+			names = append(names, fmt.Sprintf("and %d more", len(order)-shown))
+		}
+	}
+	return total, strings.Join(names, ", ")
+}
+
+var english = message.NewPrinter(language.English)
+
+func count[N int | int64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return english.Sprintf("%d %s", n, noun)
+}
