@@ -1,0 +1,159 @@
+package web
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+type productSummary struct {
+	Product    string       `json:"product"`
+	Name       string       `json:"name"`
+	Kind       rules.Kind   `json:"kind"`
+	Unit       string       `json:"unit"`
+	Basis      events.Basis `json:"basis"`
+	LiveSeries int          `json:"live_series"`
+}
+
+// seriesSummary is a chain with its strikes counted.
+type seriesSummary struct {
+	events.EventHead
+	// Family is the product as /v1/products names it: ZC1 for the weekly ZC2.
+	Family string `json:"family"`
+	events.Listing
+	TradeDate      calendar.Date `json:"trade_date,omitempty"`
+	Price          *events.Price `json:"price,omitempty"`
+	StrikeCount    int           `json:"strike_count"`
+	RequestedCount int           `json:"requested_count"`
+}
+
+func (s *Server) listProducts(w http.ResponseWriter, r *http.Request) *problem {
+	view, problem := s.awaitView(r)
+	if problem != nil {
+		return problem
+	}
+	live := map[string]int{}
+	for _, series := range view.Series() {
+		live[s.family(series)]++
+	}
+	today := calendar.FromTime(time.Now())
+	products := []productSummary{}
+	for _, p := range s.config.Rules.Products() {
+		products = append(products, productSummary{p.Code, p.Title, p.Kind, p.Unit, p.TermsOn(today).Basis, live[p.Code]})
+	}
+	writeJSON(w, http.StatusOK, map[string]any{"products": products})
+	return nil
+}
+
+func (s *Server) listSeries(w http.ResponseWriter, r *http.Request) *problem {
+	inProduct, problem := s.productFilter(r)
+	if problem != nil {
+		return problem
+	}
+	view, problem := s.awaitView(r)
+	if problem != nil {
+		return problem
+	}
+	list := []seriesSummary{}
+	for _, series := range view.Series() {
+		if !inProduct(series) {
+			continue
+		}
+		if chain, live := view.Chain(series); live {
+			list = append(list, s.summarize(chain))
+		}
+	}
+	slices.SortStableFunc(list, func(a, b seriesSummary) int {
+		return cmp.Or(cmp.Compare(a.Family, b.Family), cmp.Compare(a.LastTradingDay, b.LastTradingDay))
+	})
+	writeJSON(w, http.StatusOK, map[string]any{"series": list})
+	return nil
+}
+
+func (s *Server) getSeries(w http.ResponseWriter, r *http.Request) *problem {
+	chain, problem := s.findChain(r)
+	if problem == nil {
+		writeJSON(w, http.StatusOK, s.summarize(chain))
+	}
+	return problem
+}
+
+func (s *Server) getStrikes(w http.ResponseWriter, r *http.Request) *problem {
+	chain, problem := s.findChain(r)
+	if problem == nil {
+		writeRecord(w, http.StatusOK, &chain)
+	}
+	return problem
+}
+
+func (s *Server) findChain(r *http.Request) (events.Chain, *problem) {
+	series, problem := s.parseSeries(r.PathValue("series"))
+	if problem != nil {
+		return events.Chain{}, problem
+	}
+	view, problem := s.awaitView(r)
+	if problem != nil {
+		return events.Chain{}, problem
+	}
+	if chain, live := view.Chain(series); live {
+		return chain, nil
+	}
+	if _, err := s.config.Rules.Series(series); err != nil {
+		return events.Chain{}, problemf(http.StatusNotFound, string(events.CodeUnknownSeries), "%v", err)
+	}
+	return events.Chain{}, problemf(http.StatusNotFound, string(events.CodeSeriesNotListed), "%s is not listed yet, or has expired", series)
+}
+
+func (s *Server) summarize(chain events.Chain) seriesSummary {
+	summary := seriesSummary{
+		EventHead: chain.EventHead, Family: s.family(chain.Series), Listing: chain.Listing,
+		TradeDate: chain.TradeDate, Price: chain.Price, StrikeCount: len(chain.Strikes),
+	}
+	for _, strike := range chain.Strikes {
+		if strike.Reason == events.ReasonRequest {
+			summary.RequestedCount++
+		}
+	}
+	return summary
+}
+
+func (s *Server) family(series events.SeriesID) string {
+	if product := s.config.Rules.Product(series.Product); product != nil {
+		return product.Code
+	}
+	return series.Product // Listed under another rulebook than this instance's.
+}
+
+func (s *Server) parseSeries(text string) (events.SeriesID, *problem) {
+	series, err := events.ParseSeriesID(text)
+	if err != nil {
+		return series, malformed("series: %v", err)
+	}
+	return s.canonical(series), nil
+}
+
+// canonical returns the series under its Globex code, where the rulebook knows it.
+func (s *Server) canonical(series events.SeriesID) events.SeriesID {
+	if known, err := s.config.Rules.Series(series); err == nil {
+		return known.ID
+	}
+	return series
+}
+
+// productFilter reads the query's product. With none, every series passes.
+func (s *Server) productFilter(r *http.Request) (func(events.SeriesID) bool, *problem) {
+	code := r.URL.Query().Get("product")
+	if code == "" {
+		return func(events.SeriesID) bool { return true }, nil
+	}
+	product := s.config.Rules.Product(code)
+	if product == nil {
+		return nil, problemf(http.StatusNotFound, string(events.CodeUnknownProduct), "no product has the code %.40q; /v1/products lists them", code)
+	}
+	return func(series events.SeriesID) bool { return s.family(series) == product.Code }, nil
+}

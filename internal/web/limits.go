@@ -1,0 +1,86 @@
+package web
+
+import (
+	"net/http"
+	"net/netip"
+	"sync"
+	"time"
+
+	"golang.org/x/time/rate"
+)
+
+// limits keep HTTP callers from taking what the processor needs. The server
+// shares its process with the loop.
+type limits struct {
+	connections int
+	headerBytes int
+	bodyBytes   int64
+
+	readTime   time.Duration // to send headers and body
+	writeTime  time.Duration // to take a response, or one write of a stream
+	idleTime   time.Duration
+	answerTime time.Duration // for the processor to answer a strike request
+	viewTime   time.Duration // for the chains to be read, after a start
+
+	callRate     rate.Limit // calls under /v1 from one address
+	callBurst    int
+	requestRate  rate.Limit // strike requests from everyone
+	requestBurst int
+
+	streams    int
+	streamTime time.Duration
+	keptEvents int // how far a stream may fall behind
+}
+
+var defaultLimits = limits{
+	connections: 1024,
+	headerBytes: 32 << 10,
+	bodyBytes:   4 << 10,
+
+	readTime:   10 * time.Second,
+	writeTime:  30 * time.Second,
+	idleTime:   time.Minute,
+	answerTime: 15 * time.Second,
+	viewTime:   3 * time.Second,
+
+	callRate:     200,
+	callBurst:    1000,
+	requestRate:  50,
+	requestBurst: 100,
+
+	streams:    64,
+	streamTime: time.Hour,
+	keptEvents: 1 << 14,
+}
+
+// maxCallers bounds the table of addresses.
+const maxCallers = 4096
+
+// callerRates limits each remote address on its own, so that one busy script
+// does not blank the operators' page.
+type callerRates struct {
+	rate  rate.Limit
+	burst int
+
+	mu       sync.Mutex
+	limiters map[netip.Addr]*rate.Limiter
+}
+
+func newCallerRates(limit rate.Limit, burst int) *callerRates {
+	return &callerRates{rate: limit, burst: burst, limiters: map[netip.Addr]*rate.Limiter{}}
+}
+
+func (c *callerRates) allow(r *http.Request) bool {
+	remote, _ := netip.ParseAddrPort(r.RemoteAddr) // Any that does not parse shares the zero address.
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	limiter, known := c.limiters[remote.Addr()]
+	if !known {
+		if len(c.limiters) == maxCallers {
+			clear(c.limiters) // Forgetting costs one extra burst per caller.
+		}
+		limiter = rate.NewLimiter(c.rate, c.burst)
+		c.limiters[remote.Addr()] = limiter
+	}
+	return limiter.Allow()
+}

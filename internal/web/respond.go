@@ -1,0 +1,49 @@
+package web
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+
+	"github.com/strikeline/strikeline/pkg/events"
+)
+
+// A problem is the body of every error. A rejected request's answer has the
+// same fields, so a caller needs one way to report both.
+type problem struct {
+	status    int
+	Code      string `json:"code"`
+	Message   string `json:"message"`
+	RequestID string `json:"request_id,omitempty"`
+}
+
+func problemf(status int, code, format string, args ...any) *problem {
+	return &problem{status: status, Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+func malformed(format string, args ...any) *problem {
+	return problemf(http.StatusBadRequest, string(events.CodeMalformed), format, args...)
+}
+
+func (p *problem) write(w http.ResponseWriter) {
+	switch p.status {
+	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
+		w.Header().Set("Retry-After", "1")
+	case http.StatusUnauthorized:
+		w.Header().Set("WWW-Authenticate", `Bearer realm="strikeline"`)
+	}
+	writeJSON(w, p.status, p)
+}
+
+// The writers drop errors: a write fails only when the caller has gone.
+
+func writeJSON(w http.ResponseWriter, status int, body any) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(body)
+}
+
+// writeRecord answers with a record as its topic holds it.
+func writeRecord(w http.ResponseWriter, status int, record events.Record) {
+	writeJSON(w, status, json.RawMessage(events.AppendJSON(nil, record)))
+}

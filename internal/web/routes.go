@@ -1,0 +1,96 @@
+package web
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+)
+
+// A handler answers a call itself, or returns the problem to answer with.
+type handler func(http.ResponseWriter, *http.Request) *problem
+
+type route struct {
+	method, path string
+	handle       handler
+}
+
+// api lists the routes that schemas/openapi.yaml describes.
+func (s *Server) api() []route {
+	return []route{
+		{http.MethodGet, "/v1/products", s.listProducts},
+		{http.MethodGet, "/v1/series", s.listSeries},
+		{http.MethodGet, "/v1/series/{series}", s.getSeries},
+		{http.MethodGet, "/v1/series/{series}/strikes", s.getStrikes},
+		{http.MethodGet, "/v1/events", s.streamEvents},
+		{http.MethodPost, "/v1/requests", s.requestStrike},
+		{http.MethodGet, "/v1/rejects", s.listRejects},
+		{http.MethodGet, "/v1/status", s.getStatus},
+		{http.MethodGet, "/v1/lag", s.getLag},
+		{http.MethodGet, "/healthz", probe("unhealthy", s.config.Metrics.Healthy)},
+		{http.MethodGet, "/readyz", probe("not_ready", s.config.Metrics.Ready)},
+		{http.MethodGet, "/metrics", plain(s.config.Metrics.Handler())},
+	}
+}
+
+func (s *Server) routes() http.Handler {
+	mux := http.NewServeMux()
+	for _, route := range append(s.api(), pageRoutes()...) {
+		mux.Handle(route.method+" "+route.path, route.handle)
+		mux.Handle(route.path, onlyMethod(route.method))
+	}
+	mux.Handle("/", handler(func(_ http.ResponseWriter, r *http.Request) *problem {
+		return problemf(http.StatusNotFound, "not_found", "there is nothing at %.100q; the API is under /v1, such as /v1/products", r.URL.Path)
+	}))
+
+	return handler(func(w http.ResponseWriter, r *http.Request) *problem {
+		setSafeHeaders(w.Header())
+		if problem := s.hosts.check(r); problem != nil {
+			return problem
+		}
+		// Probes and scrapes are never limited: a refused probe restarts the pod.
+		if strings.HasPrefix(r.URL.Path, "/v1/") {
+			if problem := checkSameOrigin(r); problem != nil {
+				return problem
+			}
+			if !s.callers.allow(r) {
+				return problemf(http.StatusTooManyRequests, "rate_limited", "an address may make %v calls a second", s.limits.callRate)
+			}
+		}
+		mux.ServeHTTP(w, r)
+		return nil
+	})
+}
+
+func (h handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if problem := h(w, r); problem != nil {
+		problem.write(w)
+	}
+}
+
+func plain(h http.Handler) handler {
+	return func(w http.ResponseWriter, r *http.Request) *problem {
+		h.ServeHTTP(w, r)
+		return nil
+	}
+}
+
+func onlyMethod(method string) handler {
+	if method == http.MethodGet {
+		method += ", " + http.MethodHead
+	}
+	return func(w http.ResponseWriter, r *http.Request) *problem {
+		w.Header().Set("Allow", method)
+		return problemf(http.StatusMethodNotAllowed, "method_not_allowed", "this route takes %s, not %.20s", method, r.Method)
+	}
+}
+
+func probe(code string, check func() error) handler {
+	return func(w http.ResponseWriter, _ *http.Request) *problem {
+		if err := check(); err != nil {
+			return problemf(http.StatusServiceUnavailable, code, "%v", err)
+		}
+		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+		fmt.Fprintln(w, "ok")
+		return nil
+	}
+}
