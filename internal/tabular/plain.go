@@ -51,7 +51,7 @@ func (t *Table) writePlain(w io.Writer) error {
 		out.WriteString("\n")
 	}
 	for _, note := range t.Notes {
-		out.WriteString(Printable(note) + "\n")
+		out.WriteString(Prose(note, ""))
 	}
 	return out.Flush()
 }
