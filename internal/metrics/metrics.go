@@ -31,6 +31,7 @@ type Metrics struct {
 	health   health
 	restores restores
 	store    storeCollector
+	books    bookCollector
 }
 
 // New returns metrics in a registry of their own, so that several processors
@@ -39,6 +40,7 @@ func New() *Metrics { return newAt(time.Now) }
 
 func newAt(now func() time.Time) *Metrics {
 	m := &Metrics{registry: prometheus.NewRegistry(), now: now}
+	m.books.now, m.books.summaries = now, map[string]*bookSummary{}
 	with := promauto.With(m.registry)
 	m.info = with.NewGaugeVec(prometheus.GaugeOpts{
 		Name: "strikeline_info",
@@ -51,6 +53,7 @@ func newAt(now func() time.Time) *Metrics {
 	m.registerHealth(with)
 	m.registry.MustRegister(
 		&m.store,
+		&m.books,
 		collectors.NewGoCollector(),
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 	)
