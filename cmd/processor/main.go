@@ -15,6 +15,7 @@ type commands struct {
 	Override overrideCmd `cmd:"" help:"Add or delist strikes, or pause requests, as an operator."`
 	Tail     tailCmd     `cmd:"" help:"Print events as JSON lines."`
 	Chain    chainCmd    `cmd:"" help:"Print the strikes that a series lists now."`
+	Lag      lagCmd      `cmd:"" help:"Print how far the processors are behind their input."`
 	Check    checkCmd    `cmd:"" help:"Audit the public topics."`
 	Recover  recoverCmd  `cmd:"" help:"Write a lost state topic again."`
 }
