@@ -1,0 +1,168 @@
+asyncapi: 3.0.0
+info:
+  title: Strikeline
+  version: '1'
+  description: |
+    Strikeline decides which option strikes are listed. This document describes the processor:
+    it receives settlements and requests, and sends events, answers, chains and rejects.
+
+    Consumers must set `isolation.level=read_committed`, or they will see records that were aborted.
+    docs/events.md says how to join the chains to the events, and how the schemas may change.
+  license: {name: Apache-2.0}
+defaultContentType: application/json
+
+servers:
+  development:
+    host: localhost:9092
+    protocol: kafka
+    description: The broker that `processor dev` runs.
+
+channels:
+  settlements:
+    address: '{prefix}.settlements'
+    description: The trusted feed. Any key will do. It has one partition by default, because order matters.
+    parameters: {prefix: {$ref: '#/components/parameters/prefix'}}
+    bindings: {kafka: {topicConfiguration: {cleanup.policy: [delete]}}}
+    messages:
+      SettlementPrice: {$ref: '#/components/messages/SettlementPrice'}
+      OpenInterest: {$ref: '#/components/messages/OpenInterest'}
+      ListingOverride: {$ref: '#/components/messages/ListingOverride'}
+      StrikeRequest: {$ref: '#/components/messages/StrikeRequest'}
+  requests:
+    address: '{prefix}.requests'
+    description: Requests only, so that the right to request is not the right to set prices. Any key will do.
+    parameters: {prefix: {$ref: '#/components/parameters/prefix'}}
+    bindings: {kafka: {topicConfiguration: {cleanup.policy: [delete]}}}
+    messages:
+      StrikeRequest: {$ref: '#/components/messages/StrikeRequest'}
+  events:
+    address: '{prefix}.events'
+    description: What was listed and delisted, keyed by series and in order within each.
+    parameters: {prefix: {$ref: '#/components/parameters/prefix'}}
+    bindings: {kafka: {topicConfiguration: {cleanup.policy: [delete]}}}
+    messages:
+      SeriesListed: {$ref: '#/components/messages/SeriesListed'}
+      StrikeAdded: {$ref: '#/components/messages/StrikeAdded'}
+      StrikeDelisted: {$ref: '#/components/messages/StrikeDelisted'}
+      SeriesAmended: {$ref: '#/components/messages/SeriesAmended'}
+      SeriesExpired: {$ref: '#/components/messages/SeriesExpired'}
+  answers:
+    address: '{prefix}.answers'
+    description: One answer to each request and override, keyed by request id.
+    parameters: {prefix: {$ref: '#/components/parameters/prefix'}}
+    bindings: {kafka: {topicConfiguration: {cleanup.policy: [delete]}}}
+    messages:
+      StrikeRequestAnswered: {$ref: '#/components/messages/StrikeRequestAnswered'}
+  chains:
+    address: '{prefix}.chains'
+    description: The latest state of each live series, keyed by series. A record with no value means that it expired.
+    parameters: {prefix: {$ref: '#/components/parameters/prefix'}}
+    bindings: {kafka: {topicConfiguration: {cleanup.policy: [compact]}}}
+    messages:
+      Chain: {$ref: '#/components/messages/Chain'}
+  rejects:
+    address: '{prefix}.rejects'
+    description: Inputs that were refused, at most one record for each.
+    parameters: {prefix: {$ref: '#/components/parameters/prefix'}}
+    bindings: {kafka: {topicConfiguration: {cleanup.policy: [delete]}}}
+    messages:
+      InputRejected: {$ref: '#/components/messages/InputRejected'}
+
+operations:
+  receiveFeed:
+    action: receive
+    channel: {$ref: '#/channels/settlements'}
+  answerRequests:
+    action: receive
+    channel: {$ref: '#/channels/requests'}
+    reply:
+      channel: {$ref: '#/channels/answers'}
+  publishEvents:
+    action: send
+    channel: {$ref: '#/channels/events'}
+  publishAnswers:
+    action: send
+    channel: {$ref: '#/channels/answers'}
+  publishChains:
+    action: send
+    channel: {$ref: '#/channels/chains'}
+  publishRejects:
+    action: send
+    channel: {$ref: '#/channels/rejects'}
+
+components:
+  parameters:
+    prefix:
+      description: The processor's --topic-prefix.
+      default: strikes
+  correlationIds:
+    request:
+      description: Senders choose their own ids, so match the series and the requester too.
+      location: $message.payload#/request_id
+  messages:
+    SettlementPrice:
+      name: SettlementPrice
+      summary: A futures contract's daily settlement.
+      payload: {$ref: SettlementPrice.schema.json}
+    OpenInterest:
+      name: OpenInterest
+      summary: A series' positions at the close.
+      payload: {$ref: OpenInterest.schema.json}
+    ListingOverride:
+      name: ListingOverride
+      summary: An operator's order.
+      payload: {$ref: ListingOverride.schema.json}
+      correlationId: {$ref: '#/components/correlationIds/request'}
+    StrikeRequest:
+      name: StrikeRequest
+      summary: A request for one strike.
+      payload: {$ref: StrikeRequest.schema.json}
+      correlationId: {$ref: '#/components/correlationIds/request'}
+    SeriesListed:
+      name: SeriesListed
+      summary: A series begins.
+      payload: {$ref: SeriesListed.schema.json}
+      headers: {$ref: headers.schema.json}
+      bindings: {kafka: {key: {$ref: 'definitions.json#/definitions/series'}}}
+    StrikeAdded:
+      name: StrikeAdded
+      summary: A call and a put are listed.
+      payload: {$ref: StrikeAdded.schema.json}
+      headers: {$ref: headers.schema.json}
+      bindings: {kafka: {key: {$ref: 'definitions.json#/definitions/series'}}}
+    StrikeDelisted:
+      name: StrikeDelisted
+      summary: A call and a put are taken off.
+      payload: {$ref: StrikeDelisted.schema.json}
+      headers: {$ref: headers.schema.json}
+      bindings: {kafka: {key: {$ref: 'definitions.json#/definitions/series'}}}
+    SeriesAmended:
+      name: SeriesAmended
+      summary: A last trading day moves.
+      payload: {$ref: SeriesAmended.schema.json}
+      headers: {$ref: headers.schema.json}
+      bindings: {kafka: {key: {$ref: 'definitions.json#/definitions/series'}}}
+    SeriesExpired:
+      name: SeriesExpired
+      summary: A series ends.
+      payload: {$ref: SeriesExpired.schema.json}
+      headers: {$ref: headers.schema.json}
+      bindings: {kafka: {key: {$ref: 'definitions.json#/definitions/series'}}}
+    StrikeRequestAnswered:
+      name: StrikeRequestAnswered
+      summary: The answer to a request or an override.
+      payload: {$ref: StrikeRequestAnswered.schema.json}
+      headers: {$ref: headers.schema.json}
+      correlationId: {$ref: '#/components/correlationIds/request'}
+      bindings: {kafka: {key: {type: string, description: The request id.}}}
+    InputRejected:
+      name: InputRejected
+      summary: An input was refused.
+      payload: {$ref: InputRejected.schema.json}
+      headers: {$ref: headers.schema.json}
+    Chain:
+      name: Chain
+      summary: A live series whole.
+      payload: {$ref: Chain.schema.json}
+      headers: {$ref: headers.schema.json}
+      bindings: {kafka: {key: {$ref: 'definitions.json#/definitions/series'}}}
