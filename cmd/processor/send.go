@@ -2,6 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -13,6 +16,8 @@ import (
 
 type sendCmd struct {
 	Files []string `arg:"" name:"file" help:"Prices, requests and open interest: files, folders, or - for standard input."`
+
+	AdoptWait time.Duration `default:"30s" placeholder:"DURATION" help:"How long --adopt waits for the processor to confirm the chains (default: ${default}). 0 does not wait."`
 
 	cli.RulesFlags
 	Reading feed.Flags    `embed:""`
@@ -42,11 +47,33 @@ func (c *sendCmd) Run(ctx context.Context, env *cli.Env) error {
 	if _, err := cluster.Describe(ctx, client, topic); err != nil {
 		return err
 	}
-	return sendFiles(ctx, env, client, topic, rulebook, c.Files, c.Reading)
+	if !c.Reading.Adopt || c.AdoptWait <= 0 {
+		return sendFiles(ctx, env, client, topic, rulebook, c.Files, c.Reading)
+	}
+	adoption, err := feed.WatchAdoption(ctx, client, c.Kafka.Topics().Answers)
+	if err != nil {
+		return fmt.Errorf("%w; to adopt without reading the answers, pass --adopt-wait 0", err)
+	}
+	return readFiles(ctx, env, rulebook, c.Files, c.Reading, func(in *feed.Feed) error {
+		if err := in.Send(ctx, feed.NewPublisher(client, topic)); err != nil {
+			return err
+		}
+		// The processor may simply not have been started yet.
+		err := adoption.Confirm(ctx, in, c.AdoptWait)
+		if errors.Is(err, feed.ErrUnconfirmed) && !c.Reading.Strict {
+			fmt.Fprintln(env.Err, err)
+			return nil
+		}
+		return err
+	})
 }
 
 // sendFiles publishes files to the feed topic, and says what became of their rows.
 func sendFiles(ctx context.Context, env *cli.Env, client *kgo.Client, topic string, rulebook *rules.Rulebook, files []string, flags feed.Flags) error {
+	return readFiles(ctx, env, rulebook, files, flags, func(in *feed.Feed) error { return in.Send(ctx, feed.NewPublisher(client, topic)) })
+}
+
+func readFiles(ctx context.Context, env *cli.Env, rulebook *rules.Rulebook, files []string, flags feed.Flags, use func(*feed.Feed) error) error {
 	console := feed.NewConsole(env.Err, cli.IsTerminal(env.Err))
 	in, err := feed.Open(ctx, files, feed.Options{
 		Flags: flags, Rulebooks: []*rules.Rulebook{rulebook}, Stdin: env.In, Report: console.Report, Progress: console.Progress,
@@ -55,5 +82,5 @@ func sendFiles(ctx context.Context, env *cli.Env, client *kgo.Client, topic stri
 		return err
 	}
 	defer in.Close()
-	return console.Finish(in, in.Send(ctx, feed.NewPublisher(client, topic)))
+	return console.Finish(in, use(in))
 }

@@ -68,8 +68,10 @@ func (m *merger) adoptChains() error {
 			}
 			continue
 		}
-		m.tally.adopted.Add(1)
-		m.add(c.place, override, true)
+		if m.add(c.place, override, true) {
+			m.tally.adopted.Add(1)
+			m.adopting[override.RequestID] = c.place
+		}
 	}
 	if m.options.Adopt && len(m.chains) == 0 {
 		m.report(Problem{Place: Place{File: "--adopt"}, Cause: "no file has a chain to adopt; give a stlags file, or a table with the columns series and strike"})

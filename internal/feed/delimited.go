@@ -62,7 +62,7 @@ func (t *table) readDelimited(rows *rowScanner, headerLine int, yield func(recor
 		case rows.fault != nil:
 			more = yield(t.unreadable(rows.line, rows.cells, rows.fault))
 		case cells == 0:
-		case cells > width:
+		case cells > width && len(rows.cells) != len(t.names): // The last columns may have no names.
 			// Read as it stands, 1,272.25 without quotes would be a price of 1.
 			fault := fmt.Errorf("the row has %d cells, and the header %d; a number or a text with a %q in it needs quotes", cells, width, rows.separator)
 			more = yield(t.unreadable(rows.line, rows.cells, fault))

@@ -85,13 +85,15 @@ type Feed struct {
 	tally   tally
 	sources []*source
 	closers []io.Closer
+	// adopting has the ids of the overrides that adopt chains, until they are answered.
+	adopting map[string]Place
 
 	first, last calendar.Date
 	rows        func(yield func(Row) bool) error
 }
 
 func newFeed(ctx context.Context, options Options) *Feed {
-	return &Feed{ctx: ctx, options: options, rules: newCoverage(options.Rulebooks)}
+	return &Feed{ctx: ctx, options: options, rules: newCoverage(options.Rulebooks), adopting: map[string]Place{}}
 }
 
 // Open surveys the files. A folder stands for the files in it, and "-" for

@@ -3,12 +3,17 @@ package feed
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/strikeline/strikeline/internal/feed/spelling"
+	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 )
+
+// fields are a JSON object's values, by name.
+type fields map[string]json.RawMessage
 
 // respeltJSON gives a record that the strict parser refused the same patience
 // as a row of a table: it may be one, exported by a data frame.
@@ -17,46 +22,75 @@ func (f *Feed) respeltJSON(s *source, line int, object []byte, refusal *events.R
 	if refusal.Answer != nil {
 		refused.raw = bytes.Clone(object)
 	}
-	var fields map[string]json.RawMessage
-	if refusal.Code == events.CodeTooLarge || json.Unmarshal(object, &fields) != nil {
+	var values fields
+	if refusal.Code == events.CodeTooLarge || json.Unmarshal(object, &values) != nil {
 		return refused
 	}
-	var names, cells []string
-	var typeName string
-	for _, name := range slices.Sorted(maps.Keys(fields)) {
-		cell := jsonCell(fields[name])
-		switch key := headerKey(name); {
-		case key == "type":
-			typeName = headerKey(cell)
-		case key == "tradedate":
-			refused.date, _ = s.values.Date(spelling.Clean(cell)) // It keeps its place among the dates.
-			fallthrough
-		default:
-			names, cells = append(names, name), append(cells, cell)
-		}
+	// Even a refused record keeps its place among the dates.
+	var err error
+	if refused.date, err = s.values.Date(spelling.Clean(values.cell(values.nameOf("tradedate")))); isAmbiguity(err) {
+		return record{line: line, fault: err}
 	}
-	t, err := f.newTable(s, names, "")
-	if err != nil || t.holds != tableOf[typeName] && typeName != "" {
-		return refused
+	if in := values.withDate(refused.date); in != nil {
+		return record{line: line, date: in.Date(), input: in}
 	}
-	// A request in JSON has an id of its own, and a report is whole.
-	if t.holds == holdsPrices || t.holds == holdsRequests && t.cell(cells, colRequestID) != "" {
-		var result record
-		t.read(line, cells, func(r record) bool { result = r; return true })
-		if result.input != nil || isAmbiguity(result.fault) || result.fault != nil && refusal.Answer == nil && typeName == "" {
-			return result
-		}
+	typeName := headerKey(values.cell(values.nameOf("type")))
+	switch row, ok := f.jsonAsRow(s, line, values, typeName); {
+	case !ok:
+	case row.input != nil, isAmbiguity(row.fault):
+		return row
+	case row.fault != nil && typeName == "" && refusal.Answer == nil:
+		return row // Its fault says more than that the type is missing.
 	}
 	return refused
 }
 
-var tableOf = map[string]content{"settlementprice": holdsPrices, "strikerequest": holdsRequests}
+// withDate returns the input that the fields are once their date is written
+// properly, or nil.
+func (v fields) withDate(date calendar.Date) events.Input {
+	if date == 0 {
+		return nil
+	}
+	dated := maps.Clone(v)
+	delete(dated, v.nameOf("tradedate"))
+	dated["trade_date"] = fmt.Appendf(nil, `"%s"`, date)
+	object, _ := json.Marshal(dated) // Its values were just read as JSON.
+	in, _ := events.ParseInput(object)
+	return in
+}
 
-// jsonCell returns a JSON value as a cell's text.
-func jsonCell(value json.RawMessage) string {
+// jsonAsRow reads a settlement, or a request that has an id, as a table's row.
+func (f *Feed) jsonAsRow(s *source, line int, values fields, typeName string) (row record, ok bool) {
+	names := slices.Sorted(maps.Keys(values))
+	cells := make([]string, len(names))
+	for i, name := range names {
+		cells[i] = values.cell(name)
+	}
+	t, err := f.newTable(s, names)
+	isPrice := t.holds == holdsPrices && (typeName == "" || typeName == "settlementprice")
+	isRequest := t.holds == holdsRequests && (typeName == "" || typeName == "strikerequest") && t.cell(cells, colRequestID) != ""
+	if err != nil || !isPrice && !isRequest {
+		return record{}, false
+	}
+	t.read(line, cells, func(r record) bool { row = r; return true })
+	return row, true
+}
+
+// nameOf returns the field whose name comes to this key, as a header's would.
+func (v fields) nameOf(key string) string {
+	for _, name := range slices.Sorted(maps.Keys(v)) {
+		if headerKey(name) == key {
+			return name
+		}
+	}
+	return ""
+}
+
+// cell returns a field as a cell's text.
+func (v fields) cell(name string) string {
 	var text string
-	if json.Unmarshal(value, &text) == nil {
+	if json.Unmarshal(v[name], &text) == nil {
 		return text // Also for null.
 	}
-	return string(value)
+	return string(v[name])
 }

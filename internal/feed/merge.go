@@ -156,11 +156,11 @@ func (m *merger) take(place Place, p *placed) error {
 	return m.bad(place, refusal.Code, refusal.Message)
 }
 
-// add queues an input for today, unless no rulebook covers it.
-func (m *merger) add(place Place, in events.Input, follows bool) {
+// add queues an input for today, and reports whether a rulebook wants it.
+func (m *merger) add(place Place, in events.Input, follows bool) bool {
 	row := Row{Place: place, Date: m.date, Input: in}
 	if !m.admit(&row) {
-		return
+		return false
 	}
 	phase := phaseOfOrder(follows)
 	switch in.(type) {
@@ -170,6 +170,7 @@ func (m *merger) add(place Place, in events.Input, follows bool) {
 		phase = phaseOpenInterest
 	}
 	m.day[phase] = append(m.day[phase], row)
+	return true
 }
 
 // phaseOfOrder places a request or an override.

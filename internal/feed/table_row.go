@@ -60,7 +60,7 @@ func (r *rowReader) name(on calendar.Date) (code string, month calendar.Month) {
 	switch wholeCode, wholeMonth, whole := symbolIn(symbol, code, r.rules); {
 	case whole:
 		code, monthText, from = wholeCode, wholeMonth, colSymbol
-	case r.has(colMonth):
+	case r.has(colMonth), code == "" && symbol == "":
 		code = cmp.Or(code, symbol)
 	case r.has(colCode) && r.has(colSymbol):
 		monthText, from = symbol, colSymbol
@@ -72,11 +72,11 @@ func (r *rowReader) name(on calendar.Date) (code string, month calendar.Month) {
 		r.check(colMonth, fmt.Errorf("%.40q is not %s, and no column gives its month", cmp.Or(symbol, code), example))
 		return "", 0
 	}
+	if code == "" {
+		r.check(colCode, errors.New("the product's code is missing"))
+	}
 	month, err := r.values.Month(monthText, on)
 	r.check(from, err)
-	if code == "" {
-		r.check(colCode, errors.New("the code is missing"))
-	}
 	return code, month
 }
 

@@ -24,7 +24,9 @@ var (
 )
 
 // Recognise reports whether a file that starts with head is a stlags file.
-func Recognise(head []byte) bool { return dateLine.Match(head) }
+func Recognise(head []byte) bool {
+	return dateLine.MatchString(strings.ReplaceAll(string(head), "\u00a0", " "))
+}
 
 // Read reads a file, or several joined end to end, with a report for each.
 func Read(r io.Reader) ([]*Report, error) {
@@ -34,7 +36,8 @@ func Read(r io.Reader) ([]*Report, error) {
 	number := 0
 	for lines.Scan() {
 		number++
-		line := strings.TrimRight(lines.Text(), " \t\r\x1a")
+		// A copy from a web page has no-break spaces.
+		line := strings.TrimRight(strings.ReplaceAll(lines.Text(), "\u00a0", " "), " \t\r\x1a")
 		if strings.Contains(line, " PRICES AS OF ") && dateLine.MatchString(line) {
 			p.finish()
 			dates := spelling.Reader{DateOrder: spelling.MonthFirst}
