@@ -12,7 +12,7 @@
 //	origins/BOOK                  the last input applied to a book, for each input partition
 //	book/BOOK                     a book's header
 //	series/BOOK/SERIES            one series with its strikes
-//	request/BOOK/SERIES/WHO/ID    one accepted request
+//	request/BOOK/SERIES/WHO/ID    one accepted request or override
 //
 // A value is the byte 'S', the format's version, and fields as varints.
 package state

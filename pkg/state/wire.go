@@ -71,12 +71,9 @@ func delta[T integer](c *codec, field *T, from T) {
 }
 
 func flag(c *codec, field *bool) {
-	var bit uint8
-	if *field {
-		bit = 1
-	}
-	if number(c, &bit); c.reading {
-		*field = bit != 0
+	value := bit(1, *field)
+	if number(c, &value); c.reading {
+		*field = value != 0
 	}
 }
 
@@ -120,13 +117,9 @@ func list[T any](c *codec, field *[]T, fields func(*codec, *T)) {
 	}
 }
 
-func optional[T any](c *codec, field **T, fields func(*codec, *T)) {
-	present := *field != nil
-	if flag(c, &present); !present {
-		return
+func bit(value uint8, set bool) uint8 {
+	if set {
+		return value
 	}
-	if c.reading {
-		*field = new(T)
-	}
-	fields(c, *field)
+	return 0
 }
