@@ -42,6 +42,8 @@ type Entry struct {
 	Arrived time.Time
 	// Rulebook is the fingerprint of the rulebook that routed the input.
 	Rulebook string
+	// Partitions is the journal's partition count then, which placed the book.
+	Partitions int32
 	// Copy is set on all but the first of an input's entries.
 	Copy bool
 	// Refusal is set if routing refused the input.
@@ -53,8 +55,9 @@ type Entry struct {
 }
 
 // A value is 'J', the version, the flags and the origin's topic id; as varints,
-// its partition, offset and Unix milliseconds; each after its length, the topic,
-// the rulebook and the refusal's JSON; and then the input, to the end.
+// its partition, offset and Unix milliseconds, and the journal's partition count;
+// each after its length, the topic, the rulebook and the refusal's JSON; and then
+// the input, to the end.
 const (
 	magic = 'J'
 
@@ -74,7 +77,7 @@ func (e *Entry) Append(b []byte) []byte {
 		flags |= flagTruncated
 	}
 	b = append(append(b, magic, Version, flags), e.Origin.TopicID[:]...)
-	for _, number := range []int64{int64(e.Origin.Partition), e.Origin.Offset, e.Arrived.UnixMilli()} {
+	for _, number := range []int64{int64(e.Origin.Partition), e.Origin.Offset, e.Arrived.UnixMilli(), int64(e.Partitions)} {
 		b = binary.AppendVarint(b, number)
 	}
 	var refusal []byte
@@ -101,14 +104,13 @@ func ParseEntry(key, value []byte) (Entry, error) {
 	e := Entry{Book: string(key), Copy: value[2]&flagCopy != 0, Truncated: value[2]&flagTruncated != 0}
 	copy(e.Origin.TopicID[:], value[3:])
 	r := reader{rest: value[fixedBytes:]}
-	partition := r.number()
-	e.Origin.Partition, e.Origin.Offset, e.Arrived = int32(partition), r.number(), time.UnixMilli(r.number())
+	e.Origin.Partition, e.Origin.Offset, e.Arrived, e.Partitions = r.small(), r.number(), time.UnixMilli(r.number()), r.small()
 	e.Topic, e.Rulebook = string(r.text()), string(r.text())
 	if refusal := r.text(); len(refusal) > 0 {
 		e.Refusal = new(events.Refusal)
 		r.damaged = json.Unmarshal(refusal, e.Refusal) != nil
 	}
-	if r.damaged || partition < 0 || partition > math.MaxInt32 {
+	if r.damaged {
 		return Entry{}, errDamaged
 	}
 	e.Input = r.rest
@@ -144,6 +146,14 @@ func (r *reader) number() int64 {
 	}
 	r.rest = r.rest[size:]
 	return value
+}
+
+func (r *reader) small() int32 {
+	value := r.number()
+	if value < 0 || value > math.MaxInt32 {
+		r.rest, r.damaged = nil, true
+	}
+	return int32(value)
 }
 
 func (r *reader) text() (text []byte) {

@@ -1,0 +1,109 @@
+package journal
+
+import (
+	"time"
+	_ "time/tzdata" // A container often has no zone files.
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/engine"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+	"github.com/strikeline/strikeline/pkg/state"
+)
+
+// chicago cannot fail to load, as the zones are built in.
+var chicago, _ = time.LoadLocation("America/Chicago")
+
+// Today returns the exchange's date at an instant.
+func Today(now time.Time) calendar.Date { return calendar.FromTime(now.In(chicago)) }
+
+// Router is the first step. It has no state: it checks an input, and copies it
+// to each book that needs it.
+type Router struct {
+	rulebook   *rules.Rulebook
+	engine     *engine.Engine
+	requests   string
+	partitions int32
+	entries    []Entry
+}
+
+// NewRouter returns a router to a journal with that many partitions. The topic
+// named by requests may hold nothing else.
+func NewRouter(rulebook *rules.Rulebook, requests string, partitions int32) *Router {
+	return &Router{rulebook: rulebook, engine: engine.New(rulebook), requests: requests, partitions: partitions}
+}
+
+// Route returns a record's entries, which hold until the next call, and the
+// input, which is nil if it could not be read. A refused record has one entry.
+// A price or report that --products leaves out has none.
+func (r *Router) Route(record *kgo.Record, topicID [16]byte, today calendar.Date) ([]Entry, events.Input) {
+	entry := Entry{
+		Book:       noBook,
+		Topic:      record.Topic,
+		Origin:     state.Origin{TopicID: topicID, Partition: record.Partition, Offset: record.Offset},
+		Arrived:    record.Timestamp,
+		Rulebook:   r.rulebook.Fingerprint(),
+		Partitions: r.partitions,
+		Input:      record.Value,
+	}
+	in, books, refusal := check(r.engine, record.Value)
+	switch _, isRequest := in.(*events.StrikeRequest); {
+	case in != nil && !isRequest && record.Topic == r.requests:
+		refusal = events.Refuse(events.CodeWrongTopic, "%s takes only StrikeRequest; a %s belongs on the trusted feed", r.requests, in.Type()).Answering(in)
+	case len(books) > 0:
+		refusal = r.checkDate(in, today)
+	}
+
+	r.entries = r.entries[:0]
+	if refusal != nil {
+		// Routed again on a later day, the input might pass. Under its own
+		// book's key it is then known as a repeat.
+		if len(books) > 0 {
+			entry.Book = books[0]
+		}
+		entry.refuse(refusal)
+		r.entries = append(r.entries, entry)
+		return r.entries, in
+	}
+	for i, book := range books {
+		entry.Book, entry.Copy = book, i > 0
+		r.entries = append(r.entries, entry)
+	}
+	return r.entries, in
+}
+
+// checkDate is the one guard that needs a clock, which is why it is here and
+// its verdict is in the journal. A settlement dated years ahead would expire
+// every series in its book.
+func (r *Router) checkDate(in events.Input, today calendar.Date) *events.Refusal {
+	if in.Date() <= today {
+		return nil
+	}
+	if events.AnswerTo(in) == nil {
+		return events.Refuse(events.CodeFutureDate, "trade date %s has not come; today in Chicago is %s", in.Date(), today)
+	}
+	if next := r.rulebook.Calendar().Next(today); in.Date() > next {
+		return events.Refuse(events.CodeFutureDate, "trade date %s is past the next business day, %s", in.Date(), next).Answering(in)
+	}
+	return nil
+}
+
+// check reads an input and finds its books.
+func check(eng *engine.Engine, value []byte) (in events.Input, books []string, refusal *events.Refusal) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			books, refusal = nil, internalError(in, cause)
+		}
+	}()
+	if in, refusal = events.ParseInput(value); refusal != nil {
+		return nil, nil, refusal
+	}
+	books, refusal = eng.Route(in)
+	return in, books, refusal
+}
+
+func internalError(in events.Input, cause any) *events.Refusal {
+	return events.Refuse(events.CodeInternal, "the engine failed on this input, and nothing was changed: %.200v", cause).Answering(in)
+}
