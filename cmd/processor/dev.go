@@ -1,3 +1,110 @@
 package main
 
-type devCmd struct{}
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/strikeline/strikeline/internal/cli"
+	"github.com/strikeline/strikeline/internal/cluster"
+	"github.com/strikeline/strikeline/internal/embedded"
+	"github.com/strikeline/strikeline/internal/feed"
+	"github.com/strikeline/strikeline/internal/metrics"
+	"github.com/strikeline/strikeline/internal/processor"
+)
+
+type devCmd struct {
+	Files []string `arg:"" optional:"" name:"file" help:"Prices, requests and open interest to send at the start: files, folders, or - for standard input."`
+
+	Demo      bool   `help:"Feed a simulated market, and show its strikes coming and going."`
+	DataDir   string `placeholder:"DIR" help:"Folder that keeps the topics and the books for the next run (default: nothing is kept)."`
+	KafkaAddr string `default:"127.0.0.1:9092" placeholder:"HOST:PORT" help:"Where the broker listens, on loopback (default: ${default})."`
+
+	cli.RulesFlags
+	Reading feed.Flags       `embed:""`
+	HTTP    httpFlags        `embed:""`
+	Tuning  processor.Tuning `embed:""`
+}
+
+func (*devCmd) Help() string {
+	return `Any Kafka client can use the broker, and the other commands look for it by default. It runs until Ctrl-C. The broker has no replicas and no authentication, and can tear a transaction if it is killed.
+
+Examples:
+
+    processor dev --demo
+    processor dev prices.csv --data-dir ./trial`
+}
+
+func (c *devCmd) Run(ctx context.Context, env *cli.Env) error {
+	if c.Demo && len(c.Files) > 0 {
+		return cli.Usagef("--demo feeds its own market; give it or files, not both")
+	}
+	rulebook, err := c.Load()
+	if err != nil {
+		return err
+	}
+	dir := c.DataDir
+	if dir == "" {
+		if dir, err = os.MkdirTemp("", "strikeline-dev-"); err != nil {
+			return err
+		}
+		defer os.RemoveAll(dir)
+	}
+	broker, err := embedded.Start(embedded.Config{Addr: c.KafkaAddr, DataDir: filepath.Join(dir, "kafka")})
+	if err != nil {
+		return fmt.Errorf("%w; see --kafka-addr and --data-dir", err)
+	}
+	defer broker.Close()
+	env.Log.Warn().Str("brokers", broker.Addr()).Msg("running on an embedded broker, which is NOT FOR PRODUCTION; use `processor run` with a Kafka cluster")
+
+	config := processor.Config{
+		Kafka:      broker.Flags(),
+		Topics:     cluster.TopicFlags{CreateTopics: true},
+		Tuning:     c.Tuning,
+		Rulebook:   rulebook,
+		DataDir:    filepath.Join(dir, "processor"),
+		InstanceID: "dev",
+		Log:        env.Log,
+		Metrics:    metrics.New(),
+	}
+	page, stopServing, err := c.HTTP.serve(ctx, env, config.Kafka, rulebook, config.Metrics, config.InstanceID)
+	if err != nil {
+		return err
+	}
+	defer stopServing()
+
+	tasks, running := errgroup.WithContext(ctx)
+	ready := make(chan struct{})
+	config.OnReady = func() { close(ready) }
+	tasks.Go(func() error { return processor.Run(running, config) })
+	tasks.Go(func() error {
+		select {
+		case <-running.Done():
+		case <-ready:
+			if err := c.feed(running, env, config, page); running.Err() == nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return tasks.Wait()
+}
+
+// feed sends the demo's market or the files, if there are any.
+func (c *devCmd) feed(ctx context.Context, env *cli.Env, config processor.Config, page string) error {
+	if c.Demo {
+		return fmt.Errorf("this build has no demo for %s", page)
+	}
+	if len(c.Files) == 0 {
+		return nil
+	}
+	client, err := config.Kafka.Connect(ctx)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	return sendFiles(ctx, env, client, config.Kafka.Topics().Settlements, config.Rulebook, c.Files, c.Reading)
+}

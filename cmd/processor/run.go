@@ -1,3 +1,57 @@
 package main
 
-type runCmd struct{}
+import (
+	"cmp"
+	"context"
+
+	"github.com/strikeline/strikeline/internal/cli"
+	"github.com/strikeline/strikeline/internal/cluster"
+	"github.com/strikeline/strikeline/internal/metrics"
+	"github.com/strikeline/strikeline/internal/processor"
+)
+
+type runCmd struct {
+	DataDir    string `required:"" placeholder:"DIR" help:"Folder for this instance's copy of the state. Losing it only makes the next start slower."`
+	InstanceID string `placeholder:"NAME" help:"A name that no other instance has, and that outlives a restart (default: made from the host and the data folder)."`
+
+	cli.RulesFlags
+	Kafka  cluster.Flags      `embed:""`
+	Topics cluster.TopicFlags `embed:""`
+	HTTP   httpFlags          `embed:""`
+	Tuning processor.Tuning   `embed:""`
+}
+
+func (*runCmd) Help() string {
+	return `Instances with the same --topic-prefix share the books, and take over from one that stops or dies. Give them all the same --rules and --products. SIGTERM finishes the transaction in hand and hands the books over.
+
+Examples:
+
+    processor run --brokers kafka:9092 --data-dir /var/lib/strikeline --create-topics
+    processor run --brokers kafka:9092 --data-dir ./second --http-addr 127.0.0.1:8081`
+}
+
+func (c *runCmd) Run(ctx context.Context, env *cli.Env) error {
+	if c.DataDir == "" {
+		return cli.Usagef("--data-dir is empty")
+	}
+	rulebook, err := c.Load()
+	if err != nil {
+		return err
+	}
+	config := processor.Config{
+		Kafka:      c.Kafka,
+		Topics:     c.Topics,
+		Tuning:     c.Tuning,
+		Rulebook:   rulebook,
+		DataDir:    c.DataDir,
+		InstanceID: cmp.Or(c.InstanceID, processor.DefaultInstanceID(c.DataDir)),
+		Log:        env.Log,
+		Metrics:    metrics.New(),
+	}
+	_, stopServing, err := c.HTTP.serve(ctx, env, c.Kafka, rulebook, config.Metrics, config.InstanceID)
+	if err != nil {
+		return err
+	}
+	defer stopServing()
+	return processor.Run(ctx, config)
+}

@@ -10,7 +10,9 @@ import (
 	"cmp"
 	"fmt"
 	"net"
+	"os"
 	"strconv"
+	"syscall"
 	"testing"
 	"time"
 
@@ -34,7 +36,8 @@ type Config struct {
 // Broker is a running broker. Tests inject faults through its Cluster.
 type Broker struct {
 	*kfake.Cluster
-	addr string
+	addr   string
+	folder *os.File
 }
 
 // Start returns once the broker accepts clients. The options come after its own.
@@ -49,15 +52,37 @@ func Start(config Config, options ...kfake.Opt) (*Broker, error) {
 		kfake.GroupMinSessionTimeout(100 * time.Millisecond),
 		kfake.BrokerConfigs(map[string]string{"log.cleaner.backoff.ms": strconv.FormatInt(never.Milliseconds(), 10)}),
 	}
+	b := &Broker{addr: listener.Addr().String()}
 	if config.DataDir != "" {
 		own = append(own, kfake.DataDir(config.DataDir))
+		b.folder, err = lock(config.DataDir)
 	}
-	broker, err := kfake.NewCluster(append(own, options...)...)
+	if err == nil {
+		b.Cluster, err = kfake.NewCluster(append(own, options...)...)
+	}
 	if err != nil {
-		_ = listener.Close()
+		_, _ = listener.Close(), b.folder.Close()
 		return nil, fmt.Errorf("start the embedded broker: %w", err)
 	}
-	return &Broker{Cluster: broker, addr: listener.Addr().String()}, nil
+	return b, nil
+}
+
+// Close stops the broker, and saves its state if it has a folder.
+func (b *Broker) Close() {
+	b.Cluster.Close()
+	_ = b.folder.Close() // It was not written to, and may be nil.
+}
+
+// lock keeps a second broker out of a folder until the result is closed.
+func lock(dir string) (*os.File, error) {
+	if err := os.MkdirAll(dir, 0o750); err != nil {
+		return nil, err
+	}
+	folder, err := os.Open(dir)
+	if err == nil && syscall.Flock(int(folder.Fd()), syscall.LOCK_EX|syscall.LOCK_NB) != nil {
+		err = fmt.Errorf("%s is in use by another broker", dir)
+	}
+	return folder, err
 }
 
 // listen keeps to loopback, because the broker lets anyone set prices.

@@ -17,6 +17,9 @@ func TestRecordsAndTopicIDsOutliveARestart(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer first.Close()
+	if _, err := embedded.Start(config); err == nil || !strings.Contains(err.Error(), "in use") {
+		t.Fatalf("a second broker on the folder: %v", err)
+	}
 	if err := first.CreateTopic("prices", 1, nil); err != nil {
 		t.Fatal(err)
 	}
