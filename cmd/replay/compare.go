@@ -1,3 +1,184 @@
 package main
 
-type compareCmd struct{}
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/strikeline/strikeline/internal/cli"
+	"github.com/strikeline/strikeline/internal/compare"
+	"github.com/strikeline/strikeline/internal/feed"
+	"github.com/strikeline/strikeline/internal/report"
+	"github.com/strikeline/strikeline/internal/tabular"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+type compareCmd struct {
+	Proposal []string `group:"Proposals" sep:"none" placeholder:"OVERLAY" help:"A rule change to try: a YAML file, or the built-in 'practice'. Repeatable: each is a proposal of its own."`
+	Set      []string `group:"Proposals" sep:"none" placeholder:"PATH=VALUE" help:"Change one setting, as in OZC.reduced.percent=35. Repeatable: all hold together, on top of each proposal."`
+	Sweep    []string `group:"Proposals" sep:"none" placeholder:"PATH=V1,V2" help:"Try each value of a setting, and print one row for each. Repeatable: every combination is tried."`
+	Baseline []string `group:"Proposals" sep:"none" placeholder:"OVERLAY" help:"An overlay for the baseline alone, where --rules is for both sides. Repeatable."`
+
+	tabular.Flags    `group:"Output"`
+	EveryProduct     bool              `group:"Output" help:"Also show the products that no proposal changes, and each product of a sweep."`
+	FirstDifferences int               `group:"Output" default:"5" placeholder:"N" help:"How many of the earliest differences to give (default ${default})."`
+	HTML             string            `group:"Output" placeholder:"FILE" help:"Also write a report with charts: one file that works offline."`
+	Series           []events.SeriesID `group:"Output" placeholder:"SERIES" help:"Series to chart in the report, before those that differ most."`
+
+	cli.RulesFlags
+	inputFlags
+}
+
+func (*compareCmd) Help() string {
+	return `Runs the current rules and each proposal over the same history, and prints what each costs and brings, with the difference. docs/replay.md defines the measures.
+
+Examples:
+
+  replay compare prices.csv --set OZC.reduced.percent=35 --set OZC.reduced.first=4 --html report.html
+  replay compare prices.csv --proposal practice --assume-no-open-interest --format json
+  replay compare prices.csv --products OZC --sweep OZC.regular.percent=40,50,60,70`
+}
+
+func (c *compareCmd) Run(ctx context.Context, env *cli.Env) error {
+	scenarios, err := c.scenarios(env)
+	if err != nil {
+		return err
+	}
+	options, err := c.options(scenarios)
+	if err != nil {
+		return err
+	}
+	var rulebooks []*rules.Rulebook
+	for _, scenario := range scenarios {
+		rulebooks = append(rulebooks, scenario.Rulebook)
+	}
+	var result *compare.Result
+	err = c.read(ctx, env, rulebooks, func(in *feed.Feed) (err error) {
+		result, err = compare.Run(ctx, in, scenarios[0], scenarios[1:], options)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	result.Sweep = len(c.Sweep) > 0
+	if err := c.Deliver(env.Out, func(w io.Writer) error { return result.Write(w, c.Chosen(), c.EveryProduct) }); err != nil {
+		return err
+	}
+	if caveat := result.Caveat(); caveat != "" && c.Chosen() == tabular.CSV {
+		fmt.Fprintln(env.Err, caveat) // CSV has no place for it.
+	}
+	return c.writeReport(env, result, options.Series)
+}
+
+// scenarios returns the baseline, then the proposals.
+func (c *compareCmd) scenarios(env *cli.Env) ([]compare.Scenario, error) {
+	if len(c.Proposal)+len(c.Set)+len(c.Sweep)+len(c.Baseline) == 0 {
+		return nil, cli.Usagef("nothing to compare with: give --proposal OVERLAY, --set PATH=VALUE or --sweep PATH=V1,V2")
+	}
+	baseline, err := readOverlays("--baseline", c.Baseline)
+	if err != nil {
+		return nil, err
+	}
+	proposals, err := readOverlays("--proposal", c.Proposal)
+	if err != nil {
+		return nil, err
+	}
+	changes, err := compare.Plan(proposals, c.Set, c.Sweep)
+	if err != nil {
+		return nil, cli.Usagef("%w", err)
+	}
+	if changes[0].Name == "" {
+		changes[0].Name = c.rulesName(nil)
+	}
+	var scenarios []compare.Scenario
+	for _, change := range slices.Insert(changes, 0, compare.Change{Name: c.rulesName(c.Baseline), Overlays: baseline}) {
+		rulebook, err := c.Load(slices.Concat(c.asOf(), change.Overlays)...)
+		if err != nil {
+			return nil, err
+		}
+		if len(scenarios) > 0 && len(c.Sweep) == 0 && rulebook.Fingerprint() == scenarios[0].Rulebook.Fingerprint() {
+			fmt.Fprintf(env.Err, "%s has the same rules as the baseline.\n", tabular.Printable(change.Name))
+		}
+		scenarios = append(scenarios, compare.Scenario{Name: change.Name, Rulebook: rulebook})
+	}
+	return scenarios, nil
+}
+
+func readOverlays(flag string, names []string) ([]rules.Overlay, error) {
+	overlays := make([]rules.Overlay, len(names))
+	for i, name := range names {
+		var err error
+		if overlays[i], err = rules.ReadOverlay(name); err != nil {
+			return nil, fmt.Errorf("%s: %w", flag, err)
+		}
+	}
+	return overlays, nil
+}
+
+// rulesName names the rules that both sides share, with further overlays on top.
+func (c *compareCmd) rulesName(further []string) string {
+	var parts []string
+	for _, path := range slices.Concat(c.Rules, further) {
+		parts = append(parts, filepath.Base(path))
+	}
+	if c.RulesAsOf != 0 {
+		parts = slices.Insert(parts, len(c.Rules), "the rules as of "+c.RulesAsOf.String())
+	}
+	if len(parts) == 0 {
+		return "the built-in rules"
+	}
+	return strings.Join(parts, ", ")
+}
+
+func (c *compareCmd) options(scenarios []compare.Scenario) (compare.Options, error) {
+	options := compare.Options{From: c.From, AssumeNoOpenInterest: c.AssumeNoOpenInterest, FirstDifferences: c.FirstDifferences}
+	switch {
+	case c.FirstDifferences < 0:
+		return options, cli.Usagef("--first-differences cannot be below zero")
+	case c.HTML == "" && len(c.Series) > 0:
+		return options, cli.Usagef("--series chooses what the report charts, so it needs --html FILE")
+	case c.HTML == "":
+		return options, nil
+	}
+	if _, err := os.Stat(filepath.Dir(c.HTML)); err != nil {
+		return options, fmt.Errorf("--html: %w", err) // Say so now, and not after a long run.
+	}
+	options.Samples = report.SamplesFor(len(scenarios) - 1)
+	for _, id := range c.Series {
+		series, err := scenarios[0].Rulebook.Series(id)
+		if err != nil { // The proposal may be what makes the series.
+			series, err = scenarios[1].Rulebook.Series(id)
+		}
+		if err != nil {
+			return options, cli.Usagef("--series: %w", err)
+		}
+		options.Series = append(options.Series, series.ID)
+	}
+	return options, nil
+}
+
+func (c *compareCmd) writeReport(env *cli.Env, result *compare.Result, wanted []events.SeriesID) error {
+	if c.HTML == "" {
+		return nil
+	}
+	for _, id := range wanted {
+		if !slices.ContainsFunc(result.Proposals[0].Samples, func(s compare.Sample) bool { return s.Series == id }) {
+			fmt.Fprintf(env.Err, "%s was not listed in this history, so it has no chart.\n", id)
+		}
+	}
+	var page bytes.Buffer
+	if err := report.Write(&page, result, cli.Version()); err != nil {
+		return err
+	}
+	if err := os.WriteFile(c.HTML, page.Bytes(), 0o666); err != nil {
+		return fmt.Errorf("--html: %w", err)
+	}
+	fmt.Fprintf(env.Err, "Wrote %s.\n", c.HTML)
+	return nil
+}

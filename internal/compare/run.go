@@ -1,0 +1,134 @@
+package compare
+
+import (
+	"slices"
+
+	"github.com/strikeline/strikeline/internal/backtest"
+	"github.com/strikeline/strikeline/internal/feed"
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/engine"
+	"github.com/strikeline/strikeline/pkg/events"
+)
+
+// run is one scenario's replay, with a meter on it.
+type run struct {
+	name   string
+	replay *backtest.Replay
+	meter  *meter
+
+	all    []Scenario
+	from   calendar.Date
+	priced bool // whether the day so far makes a trade date
+}
+
+// start begins the replay. Every scenario's replay has the same results and
+// days, in the same order, whatever its rules: that is what lines their logs up.
+func (r *run) start(scenario Scenario, all []Scenario, options Options, onResult func(feed.Row, *engine.Result) error, onDayEnd func()) {
+	r.name, r.all, r.from = scenario.Name, all, options.From
+	r.replay = backtest.New(scenario.Rulebook, backtest.Options{
+		AssumeNoOpenInterest: options.AssumeNoOpenInterest,
+		OnResult: func(row feed.Row, result *engine.Result) error {
+			r.meter.measuring = row.Date >= r.from
+			r.priced = r.priced || r.meter.measuring && r.makesTradeDate(row.Input)
+			r.meter.observe(row.Input, row.Date, result)
+			return onResult(row, result)
+		},
+		OnDayEnd: func(date calendar.Date, _ *engine.Market) error {
+			if r.priced {
+				r.meter.endDay(date)
+			}
+			r.priced = false
+			onDayEnd()
+			return nil
+		},
+	})
+	r.meter = newMeter(scenario.Rulebook, r.replay.Market(), options.Samples > 0)
+}
+
+// makesTradeDate keeps out of the means the dates that have only a request, a
+// price on a holiday, or prices from before any rules start.
+func (r *run) makesTradeDate(in events.Input) bool {
+	price, ok := in.(*events.SettlementPrice)
+	return ok && slices.ContainsFunc(r.all, func(s Scenario) bool {
+		return s.Rulebook.Calendar().IsBusinessDay(price.TradeDate) && s.Rulebook.Covers(price.Future, price.TradeDate)
+	})
+}
+
+func (r *run) applyRows(b *batch) error {
+	for _, row := range b.rows {
+		if err := r.replay.Apply(row); err != nil {
+			return err
+		}
+	}
+	if b.last {
+		return r.replay.Finish()
+	}
+	return nil
+}
+
+// baselineRun logs each batch for the proposals.
+type baselineRun struct {
+	run
+	in *feed.Feed
+	// ends has the length of the meter's log after each result.
+	ends []logLength
+}
+
+type logLength struct{ notes, lives int }
+
+func newBaselineRun(in *feed.Feed, all []Scenario, options Options) *baselineRun {
+	r := &baselineRun{in: in}
+	r.start(all[0], all, options, r.onResult, func() {})
+	return r
+}
+
+func (r *baselineRun) onResult(row feed.Row, result *engine.Result) error {
+	r.ends = append(r.ends, logLength{len(r.meter.log.notes), len(r.meter.log.lives)})
+	if result.Refusal != nil {
+		return r.in.Refuse(row, result.Refusal)
+	}
+	return nil
+}
+
+func (r *baselineRun) apply(b *batch) error {
+	log := &r.meter.log
+	log.notes, log.lives, r.ends = log.notes[:0], log.lives[:0], r.ends[:0]
+	if err := r.applyRows(b); err != nil {
+		return err
+	}
+	notes, lives := slices.Clone(log.notes), slices.Clone(log.lives)
+	b.steps = make([]step, len(r.ends))
+	var start logLength
+	for i, end := range r.ends {
+		b.steps[i], start = step{notes[start.notes:end.notes], lives[start.lives:end.lives]}, end
+	}
+	return nil
+}
+
+// proposalRun holds each of its results against the baseline's.
+type proposalRun struct {
+	run
+	differ   *differ
+	baseline []step // those of the batch that are still to come
+}
+
+func newProposalRun(scenario Scenario, all []Scenario, options Options) *proposalRun {
+	r := &proposalRun{differ: newDiffer(options)}
+	r.start(scenario, all, options, r.onResult, r.differ.endDay)
+	return r
+}
+
+func (r *proposalRun) onResult(row feed.Row, _ *engine.Result) error {
+	if r.meter.measuring && !r.differ.measuring {
+		r.differ.startMeasuring(row.Date)
+	}
+	log := &r.meter.log
+	r.differ.compare(r.baseline[0], *log)
+	r.baseline, log.notes, log.lives = r.baseline[1:], log.notes[:0], log.lives[:0]
+	return nil
+}
+
+func (r *proposalRun) apply(b *batch) error {
+	r.baseline = b.steps
+	return r.applyRows(b)
+}

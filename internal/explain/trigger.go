@@ -1,0 +1,122 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+	"sort"
+	"time"
+
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+// Trigger says that a settlement on TradeDate, from Low to High, would have a
+// ladder list the strike. The ends are rounded inward.
+type Trigger struct {
+	Ladder    string        `json:"ladder"`
+	TradeDate calendar.Date `json:"trade_date"`
+	Low       events.Price  `json:"low"`
+	High      events.Price  `json:"high"`
+
+	effective calendar.Date
+	ladder    *rules.Ladder
+}
+
+// horizon ends a search through the days to come where the engine's dates end.
+var horizon = calendar.DateOf(2099, time.December, 31)
+
+// firstDayWhen returns the first effective date, from one date through the
+// series' last trading day, on which something holds, or zero.
+func (w *witness) firstDayWhen(start calendar.Date, holds func(calendar.Date) bool) calendar.Date {
+	days := w.rulebook.Calendar()
+	for day := days.OnOrAfter(start); day <= min(w.Series.LastTradingDay, horizon); day = days.Next(day) {
+		if holds(day) {
+			return day
+		}
+	}
+	return 0
+}
+
+// triggers returns one trigger for each ladder that has the strike on its grid
+// and applies to the series on some day from start on: that of its first such day.
+func (w *witness) triggers(start calendar.Date) []Trigger {
+	triggers := []Trigger{}
+	w.firstDayWhen(start, func(day calendar.Date) bool {
+		ladders := w.Series.Product.TermsOn(day).Ladders
+		for i := range ladders {
+			ladder := &ladders[i]
+			known := slices.ContainsFunc(triggers, func(t Trigger) bool { return t.Ladder == ladder.Name })
+			if known || !ladder.Has(w.Strike) || !ladder.Applies(&w.Series, day) {
+				continue
+			}
+			if trigger, possible := w.trigger(ladder, day); possible {
+				triggers = append(triggers, trigger)
+			}
+		}
+		return false
+	})
+	return triggers
+}
+
+// trigger searches the prices whose range holds the strike. Both ends of a
+// range rise with the price, so they are those between two thresholds.
+func (w *witness) trigger(ladder *rules.Ladder, effective calendar.Date) (trigger Trigger, possible bool) {
+	firstDay := !slices.Contains(w.started, ladder.Name)
+	reference := w.book().Reference.Price
+	lowest, highest := -events.MaxPrice, events.MaxPrice
+	if w.Series.Kind != rules.Spread { // The engine refuses any other price.
+		future := w.Series.Product.Legs[0].Future
+		lowest, highest = future.Low, future.High
+	}
+	unit := precision(ladder)
+	lowest += (unit - lowest%unit) % unit
+	firstWhere := func(holds func(low, high events.Price) bool) events.Price {
+		return lowest + unit*events.Price(sort.Search(int((highest-lowest)/unit)+1, func(i int) bool {
+			return holds(ladder.Range(lowest+unit*events.Price(i), reference, firstDay))
+		}))
+	}
+	trigger = Trigger{
+		Ladder: ladder.Name, TradeDate: w.rulebook.Calendar().Previous(effective), effective: effective, ladder: ladder,
+		Low:  firstWhere(func(_, high events.Price) bool { return high >= w.Strike }),
+		High: firstWhere(func(low, _ events.Price) bool { return low > w.Strike }) - unit,
+	}
+	return trigger, trigger.Low <= trigger.High && (w.Strike > 0 || w.Series.Kind == rules.Spread)
+}
+
+// precision is a hundredth of the unit, or less where strikes are close together.
+func precision(ladder *rules.Ladder) events.Price {
+	unit := events.One / 100
+	for unit > 1 && unit*100 > ladder.Step {
+		unit /= 10
+	}
+	return unit
+}
+
+// sentence words a trigger. The price is the series' latest, or nil.
+func (t Trigger) sentence(price *events.Price, outright, next bool) string {
+	when := "The next settlement"
+	if !next {
+		when = "The settlement of " + t.TradeDate.String()
+	}
+	text := fmt.Sprintf("%s would list it on the %s ladder if it is from %s to %s", when, t.Ladder, t.Low, t.High)
+	if price == nil {
+		return text + "."
+	}
+	move, direction := t.Low-*price, "rise"
+	if *price > t.High {
+		move, direction = *price-t.High, "fall"
+	}
+	switch {
+	case move <= 0:
+		return fmt.Sprintf("%s, as the latest price, %s, is.", text, price)
+	case outright:
+		return fmt.Sprintf("%s: a %s of %s (%.1f%%) from %s.", text, direction, move, 100*float64(move)/float64(*price), price)
+	default:
+		return fmt.Sprintf("%s: a %s of %s from %s.", text, direction, move, price)
+	}
+}
+
+func ladderNamed(terms *rules.Terms, name string) *rules.Ladder {
+	return &terms.Ladders[slices.IndexFunc(terms.Ladders, func(l rules.Ladder) bool { return l.Name == name })]
+}

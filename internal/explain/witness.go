@@ -1,0 +1,219 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/strikeline/strikeline/internal/feed"
+	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/engine"
+	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+// witness watches a replay and tells what happens to one strike.
+type witness struct {
+	Question
+	rulebook *rules.Rulebook
+	market   *engine.Market
+
+	history []Entry
+	// added and delisted are the strike's latest events of each kind.
+	added    *events.StrikeAdded
+	delisted *events.StrikeDelisted
+	// started are the ladders that the series had before the current row.
+	started []string
+
+	lastRow, lastEffective calendar.Date
+}
+
+// state returns the engine's record of the series, or nil.
+func (w *witness) state() *engine.Series { return w.market.Lookup(w.Series.ID) }
+
+func (w *witness) book() *engine.Book {
+	for book := range w.market.Books() {
+		if book.Key == w.Series.Product.Book {
+			return book
+		}
+	}
+	return engine.NewBook(w.Series.Product.Book)
+}
+
+func (w *witness) tell(date calendar.Date, format string, args ...any) {
+	if w.lastRow >= w.From {
+		w.history = append(w.history, Entry{date, fmt.Sprintf(format, args...)})
+	}
+}
+
+func (w *witness) observe(row feed.Row, result *engine.Result) {
+	w.lastRow = row.Date
+	for _, event := range result.Events {
+		if event.Head().Series == w.Series.ID {
+			w.observeEvent(event, row.Input)
+		}
+	}
+	switch in := row.Input.(type) {
+	case *events.SettlementPrice:
+		if w.Series.RestsOn(in.Contract()) && w.state() != nil {
+			w.started = slices.Clone(w.state().Started)
+		}
+	case *events.StrikeRequest:
+		if in.Strike == w.Strike {
+			w.observeAnswer(result.Answer, max(row.Date, w.openDate()), "Request "+quoted(in.RequestID)+from(in.Requester))
+		}
+	case *events.ListingOverride:
+		if slices.Contains(in.Strikes, w.Strike) && !w.changedBy(result) {
+			w.observeAnswer(result.Answer, max(row.Date, w.openDate()), fmt.Sprintf("An order to %s it%s", in.Action, from(in.Operator)))
+		}
+	}
+}
+
+func (w *witness) openDate() calendar.Date {
+	if date := w.book().Date; date != 0 {
+		return w.rulebook.Calendar().Next(date)
+	}
+	return 0
+}
+
+func (w *witness) changedBy(result *engine.Result) bool {
+	return slices.ContainsFunc(result.Events, func(e events.Event) bool { return e == w.added || e == w.delisted })
+}
+
+// observeAnswer tells of an order that left the strike as it was.
+func (w *witness) observeAnswer(answer *events.StrikeRequestAnswered, date calendar.Date, order string) {
+	if answer == nil || answer.Series != w.Series.ID.String() {
+		return
+	}
+	switch {
+	case answer.Status == events.StatusRejected:
+		w.tell(date, "%s was rejected: %s.", order, answer.Message)
+	case answer.Status == events.StatusQueued:
+		w.tell(date, "%s was queued for the next settlement.", order)
+	case answer.Status == events.StatusAlreadyListed:
+		w.tell(date, "%s found it listed already.", order)
+	case answer.Message != "":
+		w.tell(date, "%s left it as it was (%s).", order, answer.Message)
+	}
+}
+
+func (w *witness) observeEvent(event events.Event, in events.Input) {
+	date := event.Head().EffectiveDate
+	w.lastEffective = max(w.lastEffective, date)
+	switch event := event.(type) {
+	case *events.SeriesListed:
+		w.tell(date, "%s was listed, on %s, to trade until %s%s.", event.Series, w.underlying(), event.LastTradingDay, cited(event.Rule))
+	case *events.StrikeAdded:
+		if event.Strike == w.Strike {
+			w.added = event
+			w.tell(date, "Added %s", w.whyAdded(event, in))
+		}
+	case *events.StrikeDelisted:
+		if event.Strike == w.Strike {
+			w.delisted = event
+			w.tell(date, "Delisted %s", w.whyDelisted(event, in))
+		}
+	case *events.SeriesExpired:
+		if event.Correction {
+			w.tell(date, "The final price was corrected. %s", w.outcome(event))
+		} else {
+			w.tell(date, "%s expired. %s", event.Series, w.outcome(event))
+		}
+	}
+}
+
+func (w *witness) whyAdded(event *events.StrikeAdded, in events.Input) string {
+	switch event.Reason {
+	case events.ReasonRange:
+		return w.whyInRange(event)
+	case events.ReasonRequest:
+		if request, atOnce := in.(*events.StrikeRequest); atOnce {
+			return fmt.Sprintf("at once on request %s%s%s.", quoted(event.RequestID), from(request.Requester), cited(event.Rule))
+		}
+		return fmt.Sprintf("on request %s, at the settlement after it%s.", quoted(event.RequestID), cited(event.Rule))
+	case events.ReasonOpenInterest:
+		return "because an open-interest report showed positions in it" + cited(event.Rule) + "."
+	default:
+		return byOperator(in, event.Rule)
+	}
+}
+
+func (w *witness) whyInRange(event *events.StrikeAdded) string {
+	state := w.state()
+	ladder := ladderNamed(w.Series.Product.TermsOn(event.EffectiveDate), event.Ladder)
+	text := fmt.Sprintf("by the %s ladder%s, when %s settled at %s on %s. The ladder lists %s",
+		ladder.Name, cited(event.Rule), w.underlying(), event.Settlement, state.TradeDate, lowerFirst(ladder.Sentence()))
+	firstDay := !slices.Contains(w.started, ladder.Name)
+	if firstDay && ladder.Count == 0 && ladder.Centre == rules.OnSettlement {
+		text += ", and on its first day of the at-the-money strike too"
+	}
+	at := slices.IndexFunc(state.Ranges, func(r engine.Range) bool { return r.Ladder == ladder.Name })
+	text += ", which came to " + span(state.Ranges[at]) + "."
+	if firstDay && event.EffectiveDate > state.FirstDay {
+		text += " That was the first day on which the series had this ladder."
+	}
+	return text
+}
+
+func (w *witness) whyDelisted(event *events.StrikeDelisted, in events.Input) string {
+	switch event.Reason {
+	case events.ReasonExpired:
+		return "with every other strike, as the series had passed its last trading day" + cited(event.Rule) + "."
+	case events.ReasonOutOfRange:
+		state, assumed := w.state(), ""
+		if in == nil {
+			assumed = " That it had no positions is assumed, for want of a report."
+		}
+		return fmt.Sprintf("as out of range%s. For more than %s in a row it had been outside every range, with no positions, volume or request. "+
+			"On %s %s settled at %s, which added other strikes and set %s.%s",
+			cited(event.Rule), days(w.Series.Product.TermsOn(event.EffectiveDate).KeepDays),
+			state.TradeDate, w.underlying(), state.Price, rangesInWords(state.Ranges), assumed)
+	default:
+		return byOperator(in, event.Rule)
+	}
+}
+
+// outcome says how the strike ended, if it was listed to the last.
+func (w *witness) outcome(event *events.SeriesExpired) string {
+	if event.FinalPrice == nil {
+		return fmt.Sprintf("The input has no price for its last trading day, %s.", event.LastTradingDay)
+	}
+	text := fmt.Sprintf("On its last trading day, %s, %s settled at %s", event.LastTradingDay, w.underlying(), event.FinalPrice)
+	switch {
+	case slices.Contains(event.InTheMoney.Calls, w.Strike):
+		text += fmt.Sprintf(", so the %s call was in the money", w.Strike)
+	case slices.Contains(event.InTheMoney.Puts, w.Strike):
+		text += fmt.Sprintf(", so the %s put was in the money", w.Strike)
+	case w.delisted != nil && w.delisted.Reason == events.ReasonExpired:
+		text += ", so neither the call nor the put was in the money"
+	}
+	if event.Indicative {
+		return text + ". That is indicative: the future settles on an index published later."
+	}
+	return text + "."
+}
+
+func byOperator(in events.Input, rule string) string {
+	order, ok := in.(*events.ListingOverride)
+	if !ok {
+		return "by an operator" + cited(rule) + "."
+	}
+	text := "by the operator " + quoted(order.Operator) + cited(rule)
+	if order.Note != "" {
+		text += ", with the note " + quoted(order.Note)
+	}
+	return text + "."
+}
+
+// underlying names what the series' price is that of.
+func (w *witness) underlying() string {
+	var names []string
+	for _, contract := range w.Series.Underlying() {
+		names = append(names, contract.String())
+	}
+	if len(names) == 1 {
+		return names[0]
+	}
+	last := len(names) - 1
+	return "the spread of " + strings.Join(names[:last], ", ") + " and " + names[last]
+}

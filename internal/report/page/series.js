@@ -1,0 +1,242 @@
+// One series' price inside its listed strikes, baseline beside proposal.
+import { byId, color, drawChart, figure, isoDate, secondsPerDay } from "./chart.js";
+
+/** @import { Spell, Trace } from "./data.js" */
+/** @typedef {import("../third_party/uplot/uPlot")} Plot */
+/** @typedef {{first: number, last: number, low: number, high: number}} Frame */
+
+/** @type {Trace} */
+const neverListed = { dates: [], prices: [], spells: [], requests: [] };
+
+/** @type {Record<string, string>} */
+const reasons = {
+  range: "by a range",
+  request: "on request",
+  open_interest: "for its open interest",
+  override: "by an operator",
+  out_of_range: "as out of range",
+  expired: "at expiry",
+};
+
+/**
+ * @param {Spell} spell
+ * @param {number} day
+ */
+function listedOn([, from, until], day) {
+  return from <= day && (until === 0 || day < until);
+}
+
+/**
+ * Returns the parts of one side's spells in which the other side did not list the strike.
+ *
+ * @param {Spell[]} own
+ * @param {Spell[]} other in order of time
+ * @param {number} end
+ * @returns {[strike: number, from: number, until: number][]}
+ */
+function listedAlone(own, other, end) {
+  /** @type {Map<number, Spell[]>} */
+  const others = new Map();
+  for (const spell of other) {
+    others.set(spell[0], [...(others.get(spell[0]) ?? []), spell]);
+  }
+  /** @type {[number, number, number][]} */
+  const alone = [];
+  for (const [strike, from, until] of own) {
+    let start = from;
+    for (const [, otherFrom, otherUntil] of others.get(strike) ?? []) {
+      alone.push([strike, start, Math.min(otherFrom, until || end)]);
+      start = Math.max(start, otherUntil || end);
+    }
+    alone.push([strike, start, until || end]);
+  }
+  return alone.filter(([, from, until]) => from < until);
+}
+
+/**
+ * Returns the dates and prices that both charts show, so that they compare by eye.
+ *
+ * @param {Trace[]} traces
+ * @param {boolean} nearTheMoney
+ * @returns {Frame}
+ */
+function frameOf(traces, nearTheMoney) {
+  const frame = { first: Infinity, last: -Infinity, low: Infinity, high: -Infinity };
+  /** @param {number} value */
+  const include = (value) => {
+    frame.low = Math.min(frame.low, value);
+    frame.high = Math.max(frame.high, value);
+  };
+  for (const { dates = [], prices = [], spells } of traces) {
+    for (const day of [...dates, ...spells.flatMap(([, from, until]) => [from, until || from])]) {
+      frame.first = Math.min(frame.first, day);
+      frame.last = Math.max(frame.last, day + 1);
+    }
+    prices.forEach(include);
+    if (!nearTheMoney) {
+      spells.forEach(([strike]) => include(strike));
+    }
+  }
+  const margin = (frame.high - frame.low || Math.abs(frame.high) / 10 || 1) * (nearTheMoney ? 0.3 : 0.03);
+  return { ...frame, low: frame.low - margin, high: frame.high + margin };
+}
+
+/**
+ * Paints a line for each listed strike, and marks adds, delistings and requests.
+ *
+ * @param {Plot} chart
+ * @param {Trace} trace
+ * @param {[number, number, number][]} alone
+ * @param {Frame} frame
+ * @param {string} accent
+ */
+function paintStrikes(chart, trace, alone, frame, accent) {
+  const { ctx, bbox } = chart;
+  const pixel = devicePixelRatio;
+  /** @param {number} day */
+  const x = (day) => chart.valToPos(day * secondsPerDay, "x", true);
+  /** @param {number} strike */
+  const y = (strike) => Math.round(chart.valToPos(strike, "y", true)) + (pixel % 2) / 2;
+  /**
+   * @param {string} stroke
+   * @param {number} width
+   * @param {string | null} fill
+   * @param {(path: Path2D) => void} outline
+   */
+  const paint = (stroke, width, fill, outline) => {
+    const path = new Path2D();
+    outline(path);
+    if (fill) {
+      ctx.fillStyle = fill;
+      ctx.fill(path);
+    }
+    ctx.strokeStyle = stroke;
+    ctx.lineWidth = width * pixel;
+    ctx.stroke(path);
+  };
+  /**
+   * @param {Path2D} path
+   * @param {[number, number, number, ...unknown[]]} span
+   */
+  const line = (path, [strike, from, until]) => {
+    path.moveTo(x(from), y(strike));
+    path.lineTo(x(until || frame.last), y(strike));
+  };
+  /**
+   * @param {Path2D} path
+   * @param {number} day
+   * @param {number} strike
+   * @param {number[][]} corners in pixels from the mark's centre
+   */
+  const mark = (path, day, strike, corners) =>
+    corners.forEach(([dx, dy], i) => path[i ? "lineTo" : "moveTo"](x(day) + dx * pixel, y(strike) + dy * pixel));
+
+  ctx.save();
+  ctx.beginPath();
+  ctx.rect(bbox.left - 4 * pixel, bbox.top, bbox.width + 8 * pixel, bbox.height);
+  ctx.clip();
+  paint(color("strike"), 1, null, (path) => trace.spells.forEach((spell) => line(path, spell)));
+  paint(accent, 1, null, (path) => alone.forEach((span) => line(path, span)));
+  paint(color("added"), 0.5, color("added"), (path) => {
+    for (const [strike, from] of trace.spells) {
+      path.moveTo(x(from), y(strike));
+      path.arc(x(from), y(strike), 1.3 * pixel, 0, 2 * Math.PI);
+    }
+  });
+  paint(color("delisted"), 1.2, null, (path) => {
+    for (const [strike, , until, , reason] of trace.spells) {
+      if (until && reason !== "expired") {
+        mark(path, until, strike, [[-2.5, -2.5], [2.5, 2.5]]);
+        mark(path, until, strike, [[-2.5, 2.5], [2.5, -2.5]]);
+      }
+    }
+  });
+  for (const [strike, day, status] of trace.requests) {
+    const fill = color(status === "added" || status === "queued" ? "request" : "card");
+    paint(color("request"), 1.3, fill, (path) => mark(path, day, strike, [[0, -4.5], [4.5, 0], [0, 4.5], [-4.5, 0], [0, -4.5]]));
+  }
+  ctx.restore();
+}
+
+/** @param {Trace} trace */
+function totals({ spells, requests }) {
+  if (spells.length === 0) {
+    return "Never listed";
+  }
+  const delisted = spells.filter(([, , until, , reason]) => until && reason !== "expired").length;
+  return `${figure(spells.length)} added · ${figure(delisted)} delisted before expiry · ${figure(requests.length)} requested`;
+}
+
+/**
+ * Describes the day under the cursor, and the listed strike nearest to it.
+ *
+ * @param {Plot} chart
+ * @param {Trace} trace
+ * @returns {[string, string]}
+ */
+function readout(chart, trace) {
+  const { idx, top } = chart.cursor;
+  if (typeof idx !== "number" || top === undefined || top < 0) {
+    return [totals(trace), ""];
+  }
+  const day = chart.data[0][idx] / secondsPerDay;
+  const listed = trace.spells.filter((spell) => listedOn(spell, day));
+  const summary = `${isoDate(day)} · settled ${figure(chart.data[1][idx] ?? NaN)} · ${figure(listed.length)} strikes listed`;
+  if (listed.length === 0) {
+    return [summary, ""];
+  }
+  const pointed = chart.posToVal(top, "y");
+  const [strike, from, until, added, delisted] = listed.reduce((a, b) => (Math.abs(b[0] - pointed) < Math.abs(a[0] - pointed) ? b : a));
+  const end = until ? `, delisted ${isoDate(until)} ${reasons[delisted]}` : "";
+  return [summary, `${figure(strike)}: added ${isoDate(from)} ${reasons[added]}${end}`];
+}
+
+/**
+ * @param {"baseline" | "proposal"} side
+ * @param {Trace} trace
+ * @param {Trace} other
+ * @param {Frame} frame
+ */
+function drawSide(side, trace, other, frame) {
+  const alone = listedAlone(trace.spells, other.spells, frame.last);
+  const { dates = [], prices = [] } = trace.dates?.length ? trace : other;
+  /** @param {Plot} chart */
+  const describe = (chart) => {
+    [byId(`${side}-day`).textContent, byId(`${side}-strike`).textContent] = readout(chart, trace);
+  };
+  /** @type {[number, number]} */
+  const whole = [frame.first * secondsPerDay, frame.last * secondsPerDay];
+  const times = dates.map((day) => day * secondsPerDay);
+  return drawChart(
+    byId(`${side}-chart`),
+    {
+      height: 500,
+      grid: false,
+      cursor: { sync: { key: "series", scales: ["x", "y"] } },
+      scales: {
+        x: { range: (_, min, max) => (min <= times[0] && max >= times[times.length - 1] ? whole : [min, max]) },
+        y: { range: [frame.low, frame.high] },
+      },
+      series: [{}, { stroke: color("ink"), width: 1.75, points: { show: prices.length === 1 } }],
+      hooks: {
+        drawAxes: [(chart) => paintStrikes(chart, trace, alone, frame, color(side))],
+        setCursor: [describe],
+        ready: [describe],
+      },
+    },
+    [times, prices],
+  );
+}
+
+/**
+ * @param {Trace | null} baseline
+ * @param {Trace | null} proposal
+ * @param {boolean} nearTheMoney
+ * @returns {(() => void)[]} these remove the charts
+ */
+export function drawSeries(baseline, proposal, nearTheMoney) {
+  const left = baseline ?? neverListed;
+  const right = proposal ?? neverListed;
+  const frame = frameOf([left, right], nearTheMoney);
+  return [drawSide("baseline", left, right, frame), drawSide("proposal", right, left, frame)];
+}
