@@ -14,12 +14,13 @@ import (
 type checkCmd struct {
 	Grace time.Duration `default:"1m" placeholder:"DURATION" help:"How long a request may be unanswered before that is a violation (default: ${default})."`
 
+	cli.RulesFlags
 	Table tabular.Flags `embed:""`
 	Kafka cluster.Flags `embed:""`
 }
 
 func (checkCmd) Help() string {
-	return `Reads the public topics from their start and checks that nothing was lost, published twice or delisted while held. It writes nothing, so it is safe beside running processors. It fails if it finds a violation.
+	return `Reads the public topics from their start and checks that nothing was lost, published twice or delisted while held. It writes nothing, so it is safe beside running processors. It fails if it finds a violation. From --rules it takes only the products' codes.
 
 Example:
 
@@ -27,7 +28,11 @@ Example:
 }
 
 func (c *checkCmd) Run(ctx context.Context, env *cli.Env) error {
-	report, err := auditor.Run(ctx, c.Kafka, auditor.Options{Grace: c.Grace})
+	rulebook, err := c.Load()
+	if err != nil {
+		return err
+	}
+	report, err := auditor.Run(ctx, c.Kafka, auditor.Options{Grace: c.Grace, Rulebook: rulebook})
 	if err != nil {
 		return err
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/cluster"
-	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
 )
 
 // Options adjusts an audit.
@@ -22,9 +22,9 @@ type Options struct {
 	// Grace is how long a request may wait for its answer. A younger one is
 	// noted as pending, and is no violation.
 	Grace time.Duration
-	// SeriesName, if set, returns the name that events use for the series of an
-	// open-interest report, which may give its product by another code.
-	SeriesName func(events.SeriesID) string
+	// Rulebook, if set, supplies names and never a rule: the code that events use
+	// for a product that an input calls by another.
+	Rulebook *rules.Rulebook
 }
 
 // audit is the state of one run.

@@ -14,7 +14,7 @@ import (
 	"github.com/strikeline/strikeline/internal/auditor"
 	"github.com/strikeline/strikeline/internal/cluster"
 	"github.com/strikeline/strikeline/internal/embedded"
-	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
 )
 
 // history is a small deployment that keeps every promise. Each line is a label,
@@ -209,8 +209,9 @@ func TestYoungRequestIsPending(t *testing.T) {
 func TestReportUnderAnotherProductCode(t *testing.T) {
 	t.Parallel()
 	flags, _ := publish(t, drop("old-report"), swap("report", "OZC", "PY"))
-	globex := func(id events.SeriesID) string { return strings.Replace(id.String(), "PY", "OZC", 1) }
-	if found, _ := violations(t, flags, auditor.Options{SeriesName: globex}); len(found) > 0 {
+	rulebook, err := rules.Load()
+	must(t, err)
+	if found, _ := violations(t, flags, auditor.Options{Rulebook: rulebook}); len(found) > 0 {
 		t.Errorf("found %q", found)
 	}
 }

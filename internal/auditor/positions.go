@@ -29,11 +29,13 @@ func (s *series) addSweep(e *event, at place) {
 }
 
 func (a *audit) readPositions(report *events.OpenInterest) {
-	name := report.Series.String()
-	if a.SeriesName != nil {
-		name = a.SeriesName(report.Series)
+	id := report.Series
+	if a.Rulebook != nil {
+		if known, err := a.Rulebook.Series(id); err == nil {
+			id = known.ID
+		}
 	}
-	s := a.series[name]
+	s := a.series[id.String()]
 	if s == nil || len(s.sweeps) == 0 {
 		return
 	}

@@ -49,6 +49,9 @@ func (t Topics) settings() map[string][]setting {
 		notCompacted("records that share a key will vanish"),
 		{key: "retention.ms", want: strconv.FormatInt(outcomeRetention.Milliseconds(), 10)},
 	}
+	// A reader that stops at a noted end would miss a key whose record was
+	// compacted away for a newer one past that end.
+	compactionLag := setting{key: "min.compaction.lag.ms", want: strconv.FormatInt(time.Hour.Milliseconds(), 10)}
 	all := map[string][]setting{
 		t.Settlements: input,
 		t.Requests:    input,
@@ -58,10 +61,11 @@ func (t Topics) settings() map[string][]setting {
 			notCompacted("only each series' last event will be kept")),
 		t.State: {
 			compacted("books that do not change will be deleted"),
+			compactionLag,
 			atLeast("delete.retention.ms", TombstoneRetention.Milliseconds(), TombstoneRetention.Milliseconds(), true,
 				"an instance that was away can miss a deletion"),
 		},
-		t.Chains:  {compacted("chains that do not change will be deleted")},
+		t.Chains:  {compacted("chains that do not change will be deleted"), compactionLag},
 		t.Answers: outcome,
 		t.Rejects: outcome,
 	}

@@ -4,6 +4,7 @@ package child
 
 import (
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"net"
 	"os"
@@ -27,7 +28,9 @@ func Start(cmd *exec.Cmd, log string) (*Process, error) {
 	if err != nil {
 		return nil, err
 	}
-	cmd.Stdout, cmd.Stderr = file, file
+	// Through a pipe, so that a limit on the child's file size spares its log.
+	pipe := struct{ io.Writer }{file}
+	cmd.Stdout, cmd.Stderr = pipe, pipe
 	cmd.SysProcAttr = attributes()
 	if err := cmd.Start(); err != nil {
 		file.Close()
