@@ -1,0 +1,58 @@
+package cli_test
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/strikeline/strikeline/internal/cli"
+)
+
+type grammar struct {
+	cli.Globals
+	Count countCmd `cmd:""`
+}
+
+type countCmd struct {
+	cli.RulesFlags
+	Fail bool
+}
+
+func (c *countCmd) Run(env *cli.Env) error {
+	if c.Fail {
+		return errors.New("as asked")
+	}
+	rulebook, err := c.Load()
+	if err == nil {
+		fmt.Fprintln(env.Out, len(rulebook.Products()))
+	}
+	return err
+}
+
+func TestExitStatusesAndStreams(t *testing.T) {
+	t.Setenv("STRIKELINE_PRODUCTS", "OZC,ozs,48")
+	for _, c := range []struct {
+		args     string
+		status   int
+		out, err string
+	}{
+		{"count", 0, "3\n", ""},
+		{"count --products ZC1 --rules practice", 0, "1\n", ""},
+		{"--version", 0, "tool " + cli.Version(), ""},
+		{"count --help", 0, "$STRIKELINE_RULES", ""},
+		{"count --fail", 1, "", "tool: as asked"},
+		{"count --rules nope", 1, "", "neither a file nor a built-in overlay (practice)"},
+		{"count --products ZC", 2, "", "ZC is a future, and its option is OZC"},
+		{"count --nope", 2, "", "See 'tool count --help'"},
+		{"", 2, "", "Usage: tool"},
+	} {
+		var out, errs bytes.Buffer
+		status := cli.Run(t.Context(), "tool", "", new(grammar), strings.Fields(c.args), &cli.Env{Out: &out, Err: &errs})
+		if status != c.status || !strings.Contains(out.String(), c.out) || !strings.Contains(errs.String(), c.err) ||
+			(c.out == "") != (out.Len() == 0) || (c.err == "") != (errs.Len() == 0) {
+			t.Errorf("%q: status %d, output %q, errors %q", c.args, status, &out, &errs)
+		}
+	}
+}
