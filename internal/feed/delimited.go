@@ -26,7 +26,6 @@ func (f *Feed) delimitedReading(s *source, open opener, head []byte) (reading, e
 	var search headerSearch
 	var best *table
 	var separator rune
-	var headerLine int
 	for _, candidate := range separators {
 		rows := newRowScanner(bytes.NewReader(head), candidate)
 		for rows.next() && rows.line <= maxHeaderLine {
@@ -35,7 +34,7 @@ func (f *Feed) delimitedReading(s *source, open opener, head []byte) (reading, e
 				continue
 			}
 			if best == nil || t.known() > best.known() {
-				best, separator, headerLine = t, candidate, rows.line
+				best, separator = t, candidate
 			}
 			break
 		}
@@ -50,15 +49,15 @@ func (f *Feed) delimitedReading(s *source, open opener, head []byte) (reading, e
 		s.values.PointIsDecimal = false
 	}
 	return func(yield func(record) bool) error {
-		return open.text(func(r io.Reader) error { return best.readDelimited(newRowScanner(r, separator), headerLine, yield) })
+		return open.text(func(r io.Reader) error { return best.readDelimited(newRowScanner(r, separator), yield) })
 	}, nil
 }
 
-func (t *table) readDelimited(rows *rowScanner, headerLine int, yield func(record) bool) error {
+func (t *table) readDelimited(rows *rowScanner, yield func(record) bool) error {
 	width := filled(t.names)
 	for more := true; more && rows.next(); {
 		switch cells := filled(rows.cells); {
-		case rows.line <= headerLine:
+		case rows.line <= t.line:
 		case rows.fault != nil:
 			more = yield(t.unreadable(rows.line, rows.cells, rows.fault))
 		case cells == 0:
@@ -66,9 +65,9 @@ func (t *table) readDelimited(rows *rowScanner, headerLine int, yield func(recor
 			// Read as it stands, 1,272.25 without quotes would be a price of 1.
 			fault := fmt.Errorf("the row has %d cells, and the header %d; a number or a text with a %q in it needs quotes", cells, width, rows.separator)
 			more = yield(t.unreadable(rows.line, rows.cells, fault))
-		case len(rows.cells) < width && t.holds == holdsOpenInterest && !t.isFurniture(rows.cells):
+		case len(rows.cells) < width && t.holds == holdsOpenInterest && !t.isFurniture(rows.line, rows.cells):
 			// A count that was cut off would read as no positions.
-			more = yield(t.unreadable(rows.line, rows.cells, fmt.Errorf("the row has %d cells, and the header %d", len(rows.cells), width)))
+			more = yield(t.unreadable(rows.line, rows.cells, fmt.Errorf("the row has %s, and the header %d", count(len(rows.cells), "cell"), width)))
 		default:
 			more = t.read(rows.line, rows.cells, yield)
 		}

@@ -18,6 +18,7 @@ const maxHeaderLine = 100
 type table struct {
 	header
 	names  []string
+	line   int // of the header
 	holds  content
 	values *spelling.Reader
 	rules  *coverage
@@ -55,7 +56,7 @@ type headerSearch struct {
 }
 
 func (h *headerSearch) accept(line int, t *table, err error) bool {
-	if err != nil && t.known() > max(h.known, 1) {
+	if t.line = line; err != nil && t.known() > max(h.known, 1) {
 		h.known, h.err = t.known(), formatError(fmt.Sprintf("line %d: %v", line, err))
 	}
 	return err == nil
@@ -69,7 +70,7 @@ var footer = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum|average|mean):?$
 
 // isFurniture reports whether a row that gave no input was never meant to: a
 // total, a row of units, or the header again.
-func (t *table) isFurniture(cells []string) bool {
+func (t *table) isFurniture(line int, cells []string) bool {
 	if slices.EqualFunc(cells, t.names, func(a, b string) bool { return headerKey(a) == headerKey(b) }) {
 		return true
 	}
@@ -78,7 +79,8 @@ func (t *table) isFurniture(cells []string) bool {
 		first = cmp.Or(first, spelling.Clean(cell))
 	}
 	named := t.text(cells, colCode) != "" || t.text(cells, colSymbol) != ""
-	return footer.MatchString(first) || !named && !strings.ContainsAny(strings.Join(cells, ""), "0123456789")
+	units := line == t.line+1 && !named && filled(cells) > 1 && !strings.ContainsAny(strings.Join(cells, ""), "0123456789")
+	return units || footer.MatchString(first)
 }
 
 func (t *table) text(cells []string, c column) string { return spelling.Clean(t.cell(cells, c)) }
@@ -98,7 +100,7 @@ func (t *table) read(line int, cells []string, yield func(record) bool) bool {
 		r = row.listedStrike()
 	}
 	r.line = line
-	if r.fault != nil && t.isFurniture(cells) {
+	if r.fault != nil && t.isFurniture(line, cells) {
 		return true
 	}
 	if report, ok := r.input.(*events.OpenInterest); ok && t.adopt && r.fault == nil {

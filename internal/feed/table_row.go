@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/strikeline/strikeline/internal/feed/spelling"
@@ -124,8 +125,14 @@ func (r *rowReader) settlement() record {
 	return inputRecord(0, in)
 }
 
+// footnote is a line of prose, which was no strike of any report.
+var footnote = regexp.MustCompile(`^\pL{2,}\W* .*\pL{3}`)
+
 func (r *rowReader) position() record {
 	date := r.date(true)
+	if date == 0 && filled(r.cells) == 1 && footnote.MatchString(r.cells[0]) {
+		return record{fault: r.fault}
+	}
 	report := &events.OpenInterest{Series: r.series(date), TradeDate: date}
 	position := events.Position{Strike: r.price(colStrike), Volume: max(r.count(colVolume), r.count(colCallVolume)+r.count(colPutVolume))}
 	switch right := strings.ToUpper(r.text(r.cells, colRight)); {

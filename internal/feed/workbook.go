@@ -70,25 +70,25 @@ func (f *Feed) sheetReading(s *source, book *excelize.File, sheet, fileName stri
 	s.values.Stored = true
 	var search headerSearch
 	var found *table
-	headerLine := 0
+	blank := true
 	err := sheetRows(book, sheet, func(line int, cells []string) bool {
 		if t, err := f.newTable(s, cells, sheet, fileName); search.accept(line, t, err) {
 			found = t
 		}
-		headerLine = line
+		blank = false
 		return found == nil && line < maxHeaderLine
 	})
 	switch {
 	case err != nil:
 		return nil, err
-	case headerLine == 0:
+	case blank:
 		return nil, errBlankSheet
 	case found == nil:
 		return nil, cmp.Or(search.err, error(formatError("the sheet has no header such as trade_date, future, month, price")))
 	}
 	return func(yield func(record) bool) error {
 		return sheetRows(book, sheet, func(line int, cells []string) bool {
-			return line <= headerLine || found.read(line, cells, yield)
+			return line <= found.line || found.read(line, cells, yield)
 		})
 	}, nil
 }
