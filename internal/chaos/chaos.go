@@ -1,0 +1,134 @@
+// Package chaos tries to make Strikeline lose a strike or publish one twice.
+//
+// Three Apache Kafka brokers and three real processors run on loopback under a
+// simulated market, while a seeded schedule kills, pauses and damages them. A
+// run passes only if every input is in the journal, the auditor is content, and
+// the output equals a replay of the journal.
+//
+// The seed fixes the market and the schedule. It cannot fix the instant within
+// a transaction at which a fault lands, so a failure may take a few runs to
+// show again.
+package chaos
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// Config describes a run.
+type Config struct {
+	Seed uint64
+	// Faults is how many to inject. Zero is one of each kind.
+	Faults int
+	// Rate is the simulated market's inputs a second.
+	Rate int
+	// Processor is the path of the processor command.
+	Processor string
+	// Dir receives the brokers' and the processors' data and logs.
+	Dir string
+	// Out receives the progress and the result.
+	Out io.Writer
+}
+
+// quickRecovery shortens the brokers' own timeouts, so that more faults fit in
+// a run. The processors keep their default settings.
+var quickRecovery = map[string]string{
+	"broker.session.timeout.ms":                                   "4000",
+	"broker.heartbeat.interval.ms":                                "500",
+	"leader.imbalance.check.interval.seconds":                     "5",
+	"transaction.abort.timed.out.transaction.cleanup.interval.ms": "1000",
+	"log.cleaner.backoff.ms":                                      "2000",
+}
+
+// Run injects the faults and returns nil if no promise was broken.
+func Run(ctx context.Context, config Config) error {
+	rounds := plan(config.Seed, config.Faults)
+	r, err := startRig(ctx, config, shape{brokers: 3, processors: 3, properties: quickRecovery})
+	if err != nil {
+		return err
+	}
+	defer r.close()
+	if err := r.compactOften(ctx); err != nil {
+		return err
+	}
+	market, err := r.startMarket(ctx)
+	if err != nil {
+		return err
+	}
+	defer market.stop()
+	if err := r.awaitWork(ctx); err != nil {
+		return err
+	}
+
+	var slowest time.Duration
+	for i, faults := range rounds {
+		r.logf("round %d of %d: %s", i+1, len(rounds), faults)
+		if err := r.inject(ctx, faults); err != nil {
+			return fmt.Errorf("round %d: %w", i+1, err)
+		}
+		// Faults that land on idle processors would prove nothing.
+		healed := time.Now()
+		if err := r.awaitWork(ctx); err != nil {
+			return fmt.Errorf("no recovery from round %d: %w", i+1, err)
+		}
+		slowest = max(slowest, time.Since(healed))
+	}
+
+	market.stop()
+	sent, err := market.flush(ctx)
+	if err != nil {
+		return err
+	}
+	if err := r.drain(ctx); err != nil {
+		return err
+	}
+	if err := r.printFaults(rounds, slowest); err != nil {
+		return err
+	}
+	return r.judge(ctx, sent)
+}
+
+// inject runs a round's faults side by side, and returns when all have ended.
+func (r *rig) inject(ctx context.Context, faults round) error {
+	group, ctx := errgroup.WithContext(ctx)
+	for _, f := range faults {
+		group.Go(func() error {
+			sleep(ctx, f.after)
+			if err := f.kind.inject(ctx, r, f); err != nil {
+				return fmt.Errorf("%s: %w", f, err)
+			}
+			return nil
+		})
+	}
+	return group.Wait()
+}
+
+// sleep ends early if ctx does.
+func sleep(ctx context.Context, d time.Duration) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(d):
+	}
+}
+
+// patience bounds each wait. It is for a loaded machine, and measures nothing.
+const patience = 3 * time.Minute
+
+// await polls until done returns nil, and otherwise gives its last complaint.
+func await(ctx context.Context, done func() error) error {
+	for deadline := time.Now().Add(patience); ; sleep(ctx, 100*time.Millisecond) {
+		err := done()
+		switch {
+		case err == nil:
+			return nil
+		case ctx.Err() != nil:
+			return fmt.Errorf("%w, while %w", context.Cause(ctx), err)
+		case time.Now().After(deadline):
+			return fmt.Errorf("after %s, %w", patience, err)
+		}
+	}
+}
