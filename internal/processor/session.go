@@ -119,8 +119,9 @@ func (s *session) options(ctx context.Context) []kgo.Opt {
 		kgo.OnPartitionsLost(s.onLost),
 
 		kgo.FetchIsolationLevel(kgo.ReadCommitted()),
-		// Starts at the beginning, but never jumps over deleted records by itself.
-		kgo.ConsumeResetOffset(kgo.NoResetOffset()),
+		// The client must never jump over deleted records by itself. Without
+		// AtStart it would, whatever its documentation says, begin at the end.
+		kgo.ConsumeResetOffset(kgo.NoResetOffset().AtStart()),
 		kgo.FetchMaxWait(fetchWait),
 		// These count compressed bytes, which take twenty times the memory once
 		// read. The lower one keeps a backlog in one partition from filling a fetch.

@@ -35,6 +35,7 @@ type decided struct {
 type stage string
 
 const (
+	stageDecided   stage = "deciding"
 	stageProduced  stage = "produce"
 	stageCommitted stage = "commit"
 	stageCopied    stage = "the Pebble write"
@@ -134,6 +135,10 @@ func (s *session) commit(began time.Time) error {
 		d.changes = d.decider.TakeChanges()
 		tx.outbox.addChains(d.changes.Chains)
 		d.lastRecord = tx.outbox.addState(d.number, d.changes.Records)
+	}
+
+	if err := s.reached(stageDecided); err != nil {
+		return err
 	}
 
 	// A stop waits for the commit. Past the timeout the broker has aborted it.
