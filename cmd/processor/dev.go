@@ -10,6 +10,7 @@ import (
 
 	"github.com/strikeline/strikeline/internal/cli"
 	"github.com/strikeline/strikeline/internal/cluster"
+	"github.com/strikeline/strikeline/internal/demo"
 	"github.com/strikeline/strikeline/internal/embedded"
 	"github.com/strikeline/strikeline/internal/feed"
 	"github.com/strikeline/strikeline/internal/metrics"
@@ -96,7 +97,7 @@ func (c *devCmd) Run(ctx context.Context, env *cli.Env) error {
 // feed sends the demo's market or the files, if there are any.
 func (c *devCmd) feed(ctx context.Context, env *cli.Env, config processor.Config, page string) error {
 	if c.Demo {
-		return fmt.Errorf("this build has no demo for %s", page)
+		return demo.Run(ctx, demo.Config{Kafka: config.Kafka, Rulebook: config.Rulebook, Out: env.Out, PageURL: page})
 	}
 	if len(c.Files) == 0 {
 		return nil

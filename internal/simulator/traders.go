@@ -11,8 +11,8 @@ import (
 	"github.com/strikeline/strikeline/pkg/rules"
 )
 
-// Requester signs every simulated request.
-const Requester = "simulator"
+// RequestPrefix starts the id of every simulated request.
+const RequestPrefix = "sim-"
 
 const (
 	offGridChance = 0.1
@@ -63,8 +63,8 @@ func (t *traders) request(inputs []events.Input, count int, quotes []Quote, date
 			t.granted[quote.Series.ID] = strike
 		}
 		inputs = append(inputs, &events.StrikeRequest{
-			RequestID: fmt.Sprintf("sim-%s-%d", date, n),
-			Requester: Requester,
+			RequestID: fmt.Sprintf("%s%s-%d", RequestPrefix, date, n),
+			Requester: "simulator",
 			Series:    quote.Series.ID,
 			Strike:    strike,
 			TradeDate: date,
