@@ -88,10 +88,11 @@ func Set(settingPath, value string) (Overlay, error) {
 	if len(keys) < 2 || slices.Contains(keys, "") {
 		return Overlay{}, fmt.Errorf("%s: the path needs a product and a setting, as in OZC.reduced.percent", name)
 	}
-	var nested any
-	if err := yaml.Unmarshal([]byte(value), &nested); err != nil || nested == nil {
+	var parsed yaml.Node
+	if err := yaml.Unmarshal([]byte(value), &parsed); err != nil || len(parsed.Content) == 0 {
 		return Overlay{}, fmt.Errorf("%s: %q is not a value", name, value)
 	}
+	var nested any = parsed.Content[0]
 	topLevel := keys[0] == "futures" || keys[0] == "products"
 	if !topLevel && len(keys) > 2 && !slices.Contains(keysOf[termsSpec](), keys[1]) {
 		keys = slices.Insert(keys, 1, "ladders")

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 
@@ -15,8 +16,8 @@ type place struct {
 	line    int
 }
 
-// at goes down by a key or an index. Where there is none, as with a key that an
-// alias brought in, it stays put.
+// at goes down by a key or an index. Where there is none, as with a key that
+// << brought in, it stays put.
 func (p place) at(step any) place {
 	if p.node == nil {
 		return p
@@ -27,7 +28,7 @@ func (p place) at(step any) place {
 	}
 	for i := 0; p.node.Kind == yaml.MappingNode && i < len(children); i += 2 {
 		if children[i].Value == key {
-			return place{p.overlay, children[i+1], children[i].Line}
+			return place{p.overlay, cmp.Or(children[i+1].Alias, children[i+1]), children[i].Line}
 		}
 	}
 	return p

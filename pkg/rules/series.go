@@ -25,21 +25,16 @@ type Series struct {
 
 // Underlying returns the contract of each of the product's legs.
 func (s *Series) Underlying() []events.Contract {
-	contracts := make([]events.Contract, len(s.Product.Legs))
-	for i, leg := range s.Product.Legs {
-		contracts[i] = events.Contract{Future: leg.Future.Code, Month: s.legMonths[i]}
+	contracts := make([]events.Contract, 0, MaxLegs) // A constant size can stay on the caller's stack.
+	for i := range s.Product.Legs {
+		contracts = append(contracts, events.Contract{Future: s.Product.Legs[i].Future.Code, Month: s.legMonths[i]})
 	}
 	return contracts
 }
 
 // RestsOn reports whether the contract is among the series' underlying.
 func (s *Series) RestsOn(contract events.Contract) bool {
-	for i := range s.Product.Legs {
-		if s.legMonths[i] == contract.Month && s.Product.Legs[i].Future.Code == contract.Future {
-			return true
-		}
-	}
-	return false
+	return slices.Contains(s.Underlying(), contract)
 }
 
 // Skipped reports whether an overlay says that the series is not to be listed.
