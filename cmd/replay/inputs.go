@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"slices"
 
@@ -58,7 +59,10 @@ func (f *inputFlags) read(ctx context.Context, env *cli.Env, rulebooks []*rules.
 		return err
 	}
 	defer in.Close()
-	return console.Finish(in, use(in))
+	if err = use(in); err == nil && in.Latest() != 0 && f.From > in.Latest() {
+		err = fmt.Errorf("--from %s is after the last trade date read, %s", f.From, in.Latest())
+	}
+	return console.Finish(in, err)
 }
 
 func (f *inputFlags) open(ctx context.Context, options feed.Options) (*feed.Feed, error) {

@@ -51,6 +51,7 @@ func TestRunFailures(t *testing.T) {
 		{"run - --products OZS", 1, "nothing was usable. Left out 5 inputs that --products does not need"},
 		{"run - --to 2020-01-02", 1, "nothing was usable. Stopped after --to 2020-01-02"},
 		{"run - --from 2021-12-13 --to 2021-12-10", 2, "is after --to"},
+		{"run - --from 2022-01-03", 1, "is after the last trade date read, 2021-12-13"},
 		{"run - --date-order ymd", 2, "neither day-first nor month-first"},
 		{"run - --brokers 127.0.0.1:1", 2, "files or --brokers, not both"},
 		{"run", 2, "nothing to replay"},

@@ -28,6 +28,7 @@ func (f *Feed) delimitedReading(s *source, open opener, head []byte) (reading, e
 	var separator rune
 	for _, candidate := range separators {
 		rows := newRowScanner(bytes.NewReader(head), candidate)
+		rows.keepRemarks = true
 		for rows.next() && rows.line <= maxHeaderLine {
 			t, err := f.newTable(s, rows.cells, filepath.Base(s.name))
 			if !search.accept(rows.line, t, err) {
@@ -49,6 +50,7 @@ func (f *Feed) delimitedReading(s *source, open opener, head []byte) (reading, e
 		s.values.PointIsDecimal = false
 	}
 	return func(yield func(record) bool) error {
+		defer best.forgetNames()
 		return open.text(func(r io.Reader) error { return best.readDelimited(newRowScanner(r, separator), yield) })
 	}, nil
 }
@@ -91,6 +93,8 @@ type rowScanner struct {
 	separator string
 	ahead     []string // lines read in search of a closing quote
 	buffer    *bufio.Reader
+	// keepRemarks is for finding a header, which may start with a #.
+	keepRemarks bool
 
 	line, read int
 	cells      []string
@@ -103,7 +107,7 @@ func newRowScanner(r io.Reader, separator rune) *rowScanner {
 
 func (s *rowScanner) next() bool {
 	text, ok := s.take()
-	for ok && isRemark(strings.TrimSpace(text)) && !s.startsWithNumberSign(text) {
+	for ok && !s.keepRemarks && isRemark(strings.TrimSpace(text)) {
 		text, ok = s.take()
 	}
 	s.line, s.fault = s.read, nil
@@ -115,12 +119,6 @@ func (s *rowScanner) next() bool {
 		s.unquote(text)
 	}
 	return ok
-}
-
-// startsWithNumberSign tells a header whose first column is "#" from a comment.
-func (s *rowScanner) startsWithNumberSign(text string) bool {
-	first, _, found := strings.Cut(text, s.separator)
-	return found && strings.TrimSpace(first) == "#"
 }
 
 func (s *rowScanner) take() (string, bool) {

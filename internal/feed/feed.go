@@ -89,6 +89,7 @@ type Feed struct {
 	adopting map[string]Place
 
 	first, last calendar.Date
+	latest      calendar.Date
 	rows        func(yield func(Row) bool) error
 }
 
@@ -124,6 +125,7 @@ func (f *Feed) Rows() iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		f.tally.restart()
 		err := f.rows(func(row Row) bool {
+			f.latest = row.Date
 			if row.Input != nil && !row.early {
 				f.tally.passed.Add(1)
 			}
@@ -134,6 +136,9 @@ func (f *Feed) Rows() iter.Seq2[Row, error] {
 		}
 	}
 }
+
+// Latest returns the date of the last row that [Feed.Rows] gave.
+func (f *Feed) Latest() calendar.Date { return f.latest }
 
 // Close lets go of the files.
 func (f *Feed) Close() {

@@ -14,15 +14,17 @@ import (
 
 	"github.com/strikeline/strikeline/internal/feed"
 	"github.com/strikeline/strikeline/internal/feed/spelling"
+	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
 )
 
 // form is one way to save settlements.
-type form func(t *testing.T, prices []*events.SettlementPrice) string
+type form func(t testing.TB, prices []*events.SettlementPrice) string
 
 // lines makes a form from a header and the text of one row.
 func lines(header string, row func(p *events.SettlementPrice) string) form {
-	return func(_ *testing.T, prices []*events.SettlementPrice) string {
+	return func(_ testing.TB, prices []*events.SettlementPrice) string {
 		var text strings.Builder
 		text.WriteString(header)
 		for _, p := range prices {
@@ -33,7 +35,7 @@ func lines(header string, row func(p *events.SettlementPrice) string) form {
 }
 
 func (f form) then(change func(string) string) form {
-	return func(t *testing.T, prices []*events.SettlementPrice) string { return change(f(t, prices)) }
+	return func(t testing.TB, prices []*events.SettlementPrice) string { return change(f(t, prices)) }
 }
 
 func (f form) replacing(pairs ...string) form { return f.then(strings.NewReplacer(pairs...).Replace) }
@@ -75,7 +77,7 @@ func eighths(price events.Price) string {
 }
 
 func workbook(date1904 bool, header []any, row func(p *events.SettlementPrice) []any) form {
-	return func(t *testing.T, prices []*events.SettlementPrice) string {
+	return func(t testing.TB, prices []*events.SettlementPrice) string {
 		book := excelize.NewFile()
 		defer book.Close()
 		must := func(err error) {
@@ -136,7 +138,8 @@ var forms = map[string]form{
 	"titles, units and total": plainCSV.replacing("price\n", "price\n,,,cents\n").then(func(text string) string {
 		return "sep=,\n\"Settlements, by date\"\n# Exported 2021-12-20\n\n" + text + "Total,,,9999\n"
 	}),
-	"header repeated": plainCSV.replacing("\n", "\n"+plainHeader),
+	"header as a comment": plainCSV.replacing("trade_date", "# trade_date"),
+	"header repeated":     plainCSV.replacing("\n", "\n"+plainHeader),
 	"semicolons and decimal commas": lines("Date;Product;Contract Month;Settle (cents)\n", func(p *events.SettlementPrice) string {
 		return fmt.Sprintf("%s;%s;%s;%s", day(p, "02.01.2006"), p.Future, p.Month.FirstDay().Time().Format("Jan 2006"), strings.NewReplacer(",", ".", ".", ",").Replace(grouped(p.Price)))
 	}),
@@ -278,5 +281,31 @@ func TestFilesThatCannotBeRead(t *testing.T) {
 		"PK\x03\x04 and no more":             "not a readable xlsx workbook",
 	} {
 		expectError(t, read(t, feed.Options{}, write(t, "a", content)...).err, want)
+	}
+}
+
+func BenchmarkRead(b *testing.B) {
+	var prices []*events.SettlementPrice
+	for i := range 20_000 {
+		tradeDate := date("2020-01-02") + calendar.Date(i/100)
+		prices = append(prices, &events.SettlementPrice{Future: "ZC", Month: tradeDate.Month() + calendar.Month(i%24), TradeDate: tradeDate, Price: events.Price(2000+i%999) * events.One / 4})
+	}
+	for _, name := range []string{"JSON Lines", "plain CSV", "Barchart", "semicolons and decimal commas", "xlsx"} {
+		b.Run(name, func(b *testing.B) {
+			files := write(b, "prices", forms[name](b, prices))
+			for b.Loop() {
+				in, err := feed.Open(b.Context(), files, feed.Options{Flags: feed.Flags{Strict: true}, Rulebooks: []*rules.Rulebook{builtIn()}})
+				if err != nil {
+					b.Fatal(err)
+				}
+				for _, err := range in.Rows() {
+					if err != nil {
+						b.Fatal(err)
+					}
+				}
+				in.Close()
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(prices)), "ns/row")
+		})
 	}
 }

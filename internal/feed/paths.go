@@ -140,7 +140,7 @@ func (f *Feed) recognise(name string, open opener) ([]*source, error) {
 	}
 	s := f.newSource(name)
 	switch start := firstContent(head); {
-	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+	case bytes.HasPrefix(head, zipMagic):
 		return f.workbook(name, open)
 	case binaryKind(head) != "":
 		return nil, formatError(binaryKind(head))
@@ -151,9 +151,14 @@ func (f *Feed) recognise(name string, open opener) ([]*source, error) {
 	case looksLikeJSON(start):
 		s.read, s.skim = f.jsonReadings(s, open, start)
 	default:
-		if s.read, err = f.delimitedReading(s, open, head); err != nil {
+		if s.read, err = f.delimitedReading(s, open, head); err == nil {
+			break
+		}
+		if !bytes.Contains(head, []byte("\n{\"")) {
 			return nil, err
 		}
+		// JSON Lines, of which the first is a bad row.
+		s.read, s.skim = f.jsonReadings(s, open, nil)
 	}
 	return []*source{s}, nil
 }

@@ -25,6 +25,8 @@ type table struct {
 	adopt  bool
 	// contract is the symbol of every row, where no column gives it.
 	contract string
+
+	knownNames map[nameCells]name
 }
 
 // newTable reads a header. The titles are the sheet's and the file's name, which

@@ -1,8 +1,6 @@
 package feed
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -49,54 +47,6 @@ func (r *rowReader) count(c column) int64 {
 	count, err := r.values.Count(r.text(r.cells, c))
 	r.check(c, err)
 	return count
-}
-
-// name reads a contract or a series, from whichever columns the table has.
-func (r *rowReader) name(on calendar.Date) (code string, month calendar.Month) {
-	code, symbol, monthText := r.text(r.cells, colCode), cmp.Or(r.contract, r.text(r.cells, colSymbol)), r.text(r.cells, colMonth)
-	from := colMonth
-	if year := r.text(r.cells, colYear); year != "" && monthText != "" && !strings.Contains(monthText, year) {
-		monthText += " " + year
-	}
-	switch wholeCode, wholeMonth, whole := symbolIn(symbol, code, r.rules); {
-	case whole:
-		code, monthText, from = wholeCode, wholeMonth, colSymbol
-	case r.has(colMonth), code == "" && symbol == "":
-		code = cmp.Or(code, symbol)
-	case r.has(colCode) && r.has(colSymbol):
-		monthText, from = symbol, colSymbol
-	default:
-		example := "a series such as OZC-2022-03"
-		if r.holds == holdsPrices {
-			example = "a contract such as ZCZ12 or ZC-2012-12"
-		}
-		r.check(colMonth, fmt.Errorf("%.40q is not %s, and no column gives its month", cmp.Or(symbol, code), example))
-		return "", 0
-	}
-	if code == "" {
-		r.check(colCode, errors.New("the product's code is missing"))
-	}
-	month, err := r.values.Month(monthText, on)
-	r.check(from, err)
-	return code, month
-}
-
-// symbolIn finds a whole symbol in either cell that may hold one.
-func symbolIn(symbol, code string, rules *coverage) (wholeCode, month string, ok bool) {
-	for _, text := range [...]string{symbol, code} {
-		// The weekly product ZM1 is not the future Z for June of a year 1.
-		if len(text) < len("CZ2") || rules.hasFuture(text) || rules.hasProduct(text) {
-			continue
-		}
-		// Nor is the month JAN17 the future JA for July.
-		if _, err := new(spelling.Reader).Month(text, 0); code != "" && text == symbol && err == nil {
-			continue
-		}
-		if wholeCode, month, ok = spelling.Symbol(text); ok {
-			break
-		}
-	}
-	return wholeCode, month, ok
 }
 
 func (r *rowReader) series(on calendar.Date) events.SeriesID {

@@ -50,6 +50,12 @@ func TestBadJSONRecords(t *testing.T) {
 	expect(t, places, "a.jsonl:2", "a.jsonl:3", "a.jsonl:4", "b.json:5")
 }
 
+func TestABadFirstLineDoesNotHideTheFormat(t *testing.T) {
+	got := read(t, feed.Options{}, write(t, "a", `-03","price":"589"}`+"\n"+settlement("2021-12-10", "590"))...)
+	expect(t, got.inputs, "2021-12-10 ZC-2022-03 590")
+	expect(t, []string{got.summary}, "Used 1 input from 1 file. Skipped 1 bad row: 1 malformed.")
+}
+
 func TestUncoveredRowsAreCountedInOneLine(t *testing.T) {
 	corn, err := builtIn().Select("OZC")
 	if err != nil {

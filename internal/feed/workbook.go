@@ -87,6 +87,7 @@ func (f *Feed) sheetReading(s *source, book *excelize.File, sheet, fileName stri
 		return nil, cmp.Or(search.err, error(formatError("the sheet has no header such as trade_date, future, month, price")))
 	}
 	return func(yield func(record) bool) error {
+		defer found.forgetNames()
 		return sheetRows(book, sheet, func(line int, cells []string) bool {
 			return line <= found.line || found.read(line, cells, yield)
 		})
