@@ -18,6 +18,8 @@ type commands struct {
 	Lag      lagCmd      `cmd:"" help:"Print how far the processors are behind their input."`
 	Check    checkCmd    `cmd:"" help:"Audit the public topics."`
 	Recover  recoverCmd  `cmd:"" help:"Write a lost state topic again."`
+
+	Completion cli.CompletionCmd `cmd:"" help:"Print the lines that turn on tab completion in a shell."`
 }
 
 func main() { cli.Main("processor", description, new(commands)) }

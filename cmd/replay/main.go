@@ -15,6 +15,8 @@ type commands struct {
 	Verify   verifyCmd   `cmd:"" help:"Run the journal again and compare with what was published."`
 	Table    tableCmd    `cmd:"" help:"Print the Strike Price Listing and Exercise Procedures Table."`
 	Simulate simulateCmd `cmd:"" help:"Print a simulated market."`
+
+	Completion cli.CompletionCmd `cmd:"" help:"Print the lines that turn on tab completion in a shell."`
 }
 
 func main() { cli.Main("replay", description, new(commands)) }

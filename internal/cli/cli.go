@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/alecthomas/kong"
+	kongcompletion "github.com/jotaen/kong-completion"
 	"github.com/rs/zerolog"
 	"golang.org/x/term"
 )
@@ -59,6 +60,9 @@ func Main(name, description string, grammar Grammar) {
 func Run(ctx context.Context, name, description string, grammar Grammar, args []string, env *Env) int {
 	exited := false
 	parser := Parser(name, grammar, kong.Description(description), kong.Writers(env.Out, env.Err), kong.Exit(func(int) { exited = true }))
+	if kongcompletion.Register(parser); exited { // The shell was asking for completions.
+		return 0
+	}
 	if len(args) == 0 {
 		parser.Stdout = env.Err
 		_, _ = parser.Parse([]string{"--help"})

@@ -12,7 +12,8 @@ import (
 
 type grammar struct {
 	cli.Globals
-	Count countCmd `cmd:""`
+	Count      countCmd          `cmd:""`
+	Completion cli.CompletionCmd `cmd:""`
 }
 
 type countCmd struct {
@@ -42,6 +43,7 @@ func TestExitStatusesAndStreams(t *testing.T) {
 		{"count --products ZC1 --rules practice", 0, "1\n", ""},
 		{"--version", 0, "tool " + cli.Version(), ""},
 		{"count --help", 0, "$STRIKELINE_RULES", ""},
+		{"completion bash", 0, "complete -o default", ""},
 		{"count --fail", 1, "", "tool: as asked"},
 		{"count --rules nope", 1, "", "neither a file nor a built-in overlay (practice)"},
 		{"count --products ZC", 2, "", "ZC is a future, and its option is OZC"},
@@ -54,5 +56,13 @@ func TestExitStatusesAndStreams(t *testing.T) {
 			(c.out == "") != (out.Len() == 0) || (c.err == "") != (errs.Len() == 0) {
 			t.Errorf("%q: status %d, output %q, errors %q", c.args, status, &out, &errs)
 		}
+	}
+}
+
+func TestTheShellGetsCompletions(t *testing.T) {
+	t.Setenv("COMP_LINE", "tool count --prod")
+	var out bytes.Buffer
+	if status := cli.Run(t.Context(), "tool", "", new(grammar), []string{"tool", "--prod", "count"}, &cli.Env{Out: &out, Err: &out}); status != 0 || out.String() != "--products\n" {
+		t.Errorf("status %d, output %q", status, &out)
 	}
 }
