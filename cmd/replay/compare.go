@@ -105,7 +105,7 @@ func (c *compareCmd) scenarios(env *cli.Env) ([]compare.Scenario, error) {
 		if len(scenarios) > 0 && len(c.Sweep) == 0 && rulebook.Fingerprint() == scenarios[0].Rulebook.Fingerprint() {
 			fmt.Fprintf(env.Err, "%s has the same rules as the baseline.\n", tabular.Printable(change.Name))
 		}
-		scenarios = append(scenarios, compare.Scenario{Name: change.Name, Rulebook: rulebook})
+		scenarios = append(scenarios, compare.Scenario{Name: change.Name, Description: change.Description(), Rulebook: rulebook})
 	}
 	return scenarios, nil
 }

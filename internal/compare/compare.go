@@ -30,8 +30,10 @@ import (
 
 // Scenario is a named set of rules.
 type Scenario struct {
-	Name     string
-	Rulebook *rules.Rulebook
+	Name string
+	// Description says what the rules change, for the report. It may be empty.
+	Description string
+	Rulebook    *rules.Rulebook
 }
 
 // Options say what a comparison measures and keeps.
@@ -132,7 +134,7 @@ func send(ctx context.Context, out chan<- *batch, b *batch) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	case out <- b:
-		return nil
+		return ctx.Err()
 	}
 }
 
@@ -158,9 +160,9 @@ func conclude(baseline *baselineRun, proposals []*proposalRun, options Options) 
 	for _, code := range slices.Sorted(maps.Keys(products)) {
 		result.Products = append(result.Products, products[code])
 	}
-	result.Baseline = baseline.meter.outcome(baseline.name, result.Products)
+	result.Baseline = baseline.meter.outcome(baseline.scenario.Name, result.Products)
 	for _, p := range proposals {
-		proposal := Proposal{Outcome: p.meter.outcome(p.name, result.Products)}
+		proposal := Proposal{Outcome: p.meter.outcome(p.scenario.Name, result.Products), Description: p.scenario.Description}
 		proposal.Contrasts, proposal.Samples = p.differ.finish(result.Products)
 		result.Proposals = append(result.Proposals, proposal)
 	}

@@ -86,7 +86,7 @@ func benefits(baseline, proposal *Measures, contrast *Contrast) []string {
 	if contrast.Coarser > 0 {
 		gains = append(gains, "coarser strikes at the money on "+share(contrast.Coarser, baseline.SeriesDays)+" of series-days")
 	}
-	if from, to := baseline.LeastRoomPercent, proposal.LeastRoomPercent; from != nil && to != nil && math.Abs(from.Percent()-to.Percent()) >= 0.1 {
+	if from, to := baseline.LeastRoomPercent, proposal.LeastRoomPercent; from != nil && to != nil && math.Abs(from.Percent()-to.Percent()) >= 1 {
 		gains = append(gains, fmt.Sprintf("at least %.1f%% of room to the edge of the chain instead of %.1f%%", to.Percent(), from.Percent()))
 	}
 	if baseline.RequestsMet != proposal.RequestsMet {

@@ -19,6 +19,14 @@ type Change struct {
 	Overlays []rules.Overlay
 }
 
+// Description returns what the change's overlay says that it does, if anything.
+func (c Change) Description() string {
+	if len(c.Overlays) == 0 {
+		return ""
+	}
+	return c.Overlays[0].Description() // Those after it are settings.
+}
+
 func (c Change) with(name string, overlay rules.Overlay) Change {
 	if c.Name != "" {
 		name = c.Name + ", " + name

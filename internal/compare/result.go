@@ -47,6 +47,8 @@ type Outcome struct {
 // Proposal is a scenario's outcome, and how it departs from the baseline's.
 type Proposal struct {
 	Outcome
+	// Description is what the proposal's overlay says that it does, if anything.
+	Description string
 	// Contrasts has an entry for each of [Result.Products], and for [Total].
 	Contrasts map[string]*Contrast
 	// Samples are the series that differ most, kept if [Options.Samples] asks for them.

@@ -12,9 +12,9 @@ import (
 
 // run is one scenario's replay, with a meter on it.
 type run struct {
-	name   string
-	replay *backtest.Replay
-	meter  *meter
+	scenario Scenario
+	replay   *backtest.Replay
+	meter    *meter
 
 	all    []Scenario
 	from   calendar.Date
@@ -24,7 +24,7 @@ type run struct {
 // start begins the replay. Every scenario's replay has the same results and
 // days, in the same order, whatever its rules: that is what lines their logs up.
 func (r *run) start(scenario Scenario, all []Scenario, options Options, onResult func(feed.Row, *engine.Result) error, onDayEnd func()) {
-	r.name, r.all, r.from = scenario.Name, all, options.From
+	r.scenario, r.all, r.from = scenario, all, options.From
 	r.replay = backtest.New(scenario.Rulebook, backtest.Options{
 		AssumeNoOpenInterest: options.AssumeNoOpenInterest,
 		OnResult: func(row feed.Row, result *engine.Result) error {

@@ -30,7 +30,7 @@ func Write(w io.Writer, result *compare.Result, release string) error {
 	}
 	library := "/*\n" + joined("third_party/uplot/LICENSE") + "*/\n" + joined("third_party/uplot/uPlot.iife.min.js")
 	// The modules become one, so each already sees what it would import.
-	script := importLine.ReplaceAllString(joined("page/chart.js", "page/series.js", "page/timeline.js", "page/main.js"), "")
+	script := importLine.ReplaceAllString(joined("page/chart.js", "page/frame.js", "page/series.js", "page/timeline.js", "page/main.js"), "")
 	return page.Execute(w, struct {
 		view
 		Release, Policy string

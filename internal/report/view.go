@@ -14,11 +14,11 @@ type view struct {
 }
 
 type proposalView struct {
-	Name, Headline string
-	Total          measuresView
-	Changed        []measuresView
-	Unchanged      []string
-	First          []compare.Difference
+	Name, Description, Headline string
+	Total                       measuresView
+	Changed                     []measuresView
+	Unchanged                   []string
+	First                       []compare.Difference
 }
 
 type measuresView struct {
@@ -45,7 +45,7 @@ func newView(result *compare.Result) view {
 	for i := range result.Proposals {
 		proposal := &result.Proposals[i]
 		p := proposalView{
-			Name: proposal.Name, Headline: result.Headline(proposal),
+			Name: proposal.Name, Description: proposal.Description, Headline: result.Headline(proposal),
 			Total: newMeasuresView(result, proposal, compare.Total), First: proposal.Contrasts[compare.Total].First,
 		}
 		for _, product := range result.Products {

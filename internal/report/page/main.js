@@ -8,6 +8,7 @@ const data = JSON.parse(byId("data").textContent ?? "");
 const seriesMenu = /** @type {HTMLSelectElement} */ (byId("series"));
 const productMenu = /** @type {HTMLSelectElement} */ (byId("product"));
 const nearTheMoney = /** @type {HTMLInputElement} */ (byId("near-the-money"));
+const whileDifferent = /** @type {HTMLInputElement} */ (byId("while-different"));
 
 let proposal = data.proposals[0];
 /** @type {(() => void)[]} */
@@ -18,8 +19,9 @@ let timelineCharts = [];
 function showSeries() {
   seriesCharts.forEach((remove) => remove());
   const sample = proposal.samples.find(({ series }) => series === seriesMenu.value);
+  const zoom = { nearTheMoney: nearTheMoney.checked, whileDifferent: whileDifferent.checked };
   byId("series-section").hidden = !sample;
-  seriesCharts = sample ? drawSeries(data.traces[sample.series], sample.trace, nearTheMoney.checked) : [];
+  seriesCharts = sample ? drawSeries(data.traces[sample.series], sample.trace, zoom) : [];
   byId("series-unit").textContent = data.products.find(({ code }) => code === sample?.product)?.unit ?? "";
 }
 
@@ -58,9 +60,8 @@ function showProposal(index) {
 }
 
 productMenu.append(...data.products.map(({ code, title }) => new Option(title, code)));
-seriesMenu.addEventListener("change", showSeries);
+byId("series-controls").addEventListener("change", showSeries);
 productMenu.addEventListener("change", showTimeline);
-byId("scale").addEventListener("change", showSeries);
 
 const choices = [.../** @type {NodeListOf<HTMLInputElement>} */ (document.querySelectorAll("input[name=proposal]"))];
 const showChosen = () => showProposal(Math.max(0, choices.findIndex(({ checked }) => checked)));

@@ -1,9 +1,10 @@
 // One series' price inside its listed strikes, baseline beside proposal.
 import { byId, color, drawChart, figure, isoDate, secondsPerDay } from "./chart.js";
+import { frameOf, listedAlone, listedOn } from "./frame.js";
 
-/** @import { Spell, Trace } from "./data.js" */
+/** @import { Trace } from "./data.js" */
+/** @import { Frame, Zoom } from "./frame.js" */
 /** @typedef {import("../third_party/uplot/uPlot")} Plot */
-/** @typedef {{first: number, last: number, low: number, high: number}} Frame */
 
 /** @type {Trace} */
 const neverListed = { dates: [], prices: [], spells: [], requests: [] };
@@ -17,69 +18,6 @@ const reasons = {
   out_of_range: "as out of range",
   expired: "at expiry",
 };
-
-/**
- * @param {Spell} spell
- * @param {number} day
- */
-function listedOn([, from, until], day) {
-  return from <= day && (until === 0 || day < until);
-}
-
-/**
- * Returns the parts of one side's spells in which the other side did not list the strike.
- *
- * @param {Spell[]} own
- * @param {Spell[]} other in order of time
- * @param {number} end
- * @returns {[strike: number, from: number, until: number][]}
- */
-function listedAlone(own, other, end) {
-  /** @type {Map<number, Spell[]>} */
-  const others = new Map();
-  for (const spell of other) {
-    others.set(spell[0], [...(others.get(spell[0]) ?? []), spell]);
-  }
-  /** @type {[number, number, number][]} */
-  const alone = [];
-  for (const [strike, from, until] of own) {
-    let start = from;
-    for (const [, otherFrom, otherUntil] of others.get(strike) ?? []) {
-      alone.push([strike, start, Math.min(otherFrom, until || end)]);
-      start = Math.max(start, otherUntil || end);
-    }
-    alone.push([strike, start, until || end]);
-  }
-  return alone.filter(([, from, until]) => from < until);
-}
-
-/**
- * Returns the dates and prices that both charts show, so that they compare by eye.
- *
- * @param {Trace[]} traces
- * @param {boolean} nearTheMoney
- * @returns {Frame}
- */
-function frameOf(traces, nearTheMoney) {
-  const frame = { first: Infinity, last: -Infinity, low: Infinity, high: -Infinity };
-  /** @param {number} value */
-  const include = (value) => {
-    frame.low = Math.min(frame.low, value);
-    frame.high = Math.max(frame.high, value);
-  };
-  for (const { dates = [], prices = [], spells } of traces) {
-    for (const day of [...dates, ...spells.flatMap(([, from, until]) => [from, until || from])]) {
-      frame.first = Math.min(frame.first, day);
-      frame.last = Math.max(frame.last, day + 1);
-    }
-    prices.forEach(include);
-    if (!nearTheMoney) {
-      spells.forEach(([strike]) => include(strike));
-    }
-  }
-  const margin = (frame.high - frame.low || Math.abs(frame.high) / 10 || 1) * (nearTheMoney ? 0.3 : 0.03);
-  return { ...frame, low: frame.low - margin, high: frame.high + margin };
-}
 
 /**
  * Paints a line for each listed strike, and marks adds, delistings and requests.
@@ -140,7 +78,7 @@ function paintStrikes(chart, trace, alone, frame, accent) {
   paint(color("added"), 0.5, color("added"), (path) => {
     for (const [strike, from] of trace.spells) {
       path.moveTo(x(from), y(strike));
-      path.arc(x(from), y(strike), 1.3 * pixel, 0, 2 * Math.PI);
+      path.arc(x(from), y(strike), 1.4 * pixel, 0, 2 * Math.PI);
     }
   });
   paint(color("delisted"), 1.2, null, (path) => {
@@ -214,6 +152,7 @@ function drawSide(side, trace, other, frame) {
       grid: false,
       cursor: { sync: { key: "series", scales: ["x", "y"] } },
       scales: {
+        // uPlot asks for the span of the prices at first, and after a double click.
         x: { range: (_, min, max) => (min <= times[0] && max >= times[times.length - 1] ? whole : [min, max]) },
         y: { range: [frame.low, frame.high] },
       },
@@ -231,12 +170,12 @@ function drawSide(side, trace, other, frame) {
 /**
  * @param {Trace | null} baseline
  * @param {Trace | null} proposal
- * @param {boolean} nearTheMoney
+ * @param {Zoom} zoom
  * @returns {(() => void)[]} these remove the charts
  */
-export function drawSeries(baseline, proposal, nearTheMoney) {
+export function drawSeries(baseline, proposal, zoom) {
   const left = baseline ?? neverListed;
   const right = proposal ?? neverListed;
-  const frame = frameOf([left, right], nearTheMoney);
+  const frame = frameOf(left, right, zoom);
   return [drawSide("baseline", left, right, frame), drawSide("proposal", right, left, frame)];
 }

@@ -24,8 +24,7 @@ export function drawTimeline(days, baseline, proposal) {
       byId("timeline-chart"),
       {
         ...shared,
-        height: 280,
-        scales: { y: { range: (_chart, _min, max) => [0, Math.max(max * 1.05, 1)] } },
+        height: 240,
         series: [{}, { stroke: color("baseline"), width: 1.5, points }, { stroke: color("proposal"), width: 1.5, points }],
         hooks: { setCursor: [describe], ready: [describe] },
       },
