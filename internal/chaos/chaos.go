@@ -47,7 +47,7 @@ var quickRecovery = map[string]string{
 // Run injects the faults and returns nil if no promise was broken.
 func Run(ctx context.Context, config Config) error {
 	rounds := plan(config.Seed, config.Faults)
-	r, err := startRig(ctx, config, shape{brokers: 3, processors: 3, properties: quickRecovery})
+	r, err := startRig(ctx, config, members, quickRecovery)
 	if err != nil {
 		return err
 	}
@@ -60,6 +60,11 @@ func Run(ctx context.Context, config Config) error {
 		return err
 	}
 	defer market.stop()
+	// Input that was there before the first start must not be passed over.
+	sleep(ctx, time.Second)
+	if err := r.startProcessors(members); err != nil {
+		return err
+	}
 	if err := r.awaitWork(ctx); err != nil {
 		return err
 	}

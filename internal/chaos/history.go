@@ -33,7 +33,7 @@ func MeasureHistory(ctx context.Context, config Config, days int) error {
 }
 
 func workThrough(ctx context.Context, config Config, to calendar.Date) (inputs int, took time.Duration, peakBytes float64, err error) {
-	r, err := startRig(ctx, config, shape{brokers: 1})
+	r, err := startRig(ctx, config, 1, nil)
 	if err != nil {
 		return 0, 0, 0, err
 	}
@@ -43,7 +43,7 @@ func workThrough(ctx context.Context, config Config, to calendar.Date) (inputs i
 	}
 
 	began := time.Now()
-	if err := r.addInstance(); err != nil {
+	if err := r.startProcessors(1); err != nil {
 		return 0, 0, 0, err
 	}
 	idle := make(chan error, 1)

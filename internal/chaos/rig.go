@@ -16,12 +16,6 @@ import (
 	"github.com/strikeline/strikeline/pkg/rules"
 )
 
-// shape says what a rig is made of.
-type shape struct {
-	brokers, processors int
-	properties          map[string]string
-}
-
 // A rig is a cluster with its topics and processors. The processors reach the
 // brokers through proxies; the market and the judges connect directly.
 type rig struct {
@@ -37,7 +31,8 @@ type rig struct {
 
 const proxiedListener = "PROXIED"
 
-func startRig(ctx context.Context, config Config, s shape) (_ *rig, err error) {
+// startRig starts the brokers and creates the topics.
+func startRig(ctx context.Context, config Config, brokers int, properties map[string]string) (_ *rig, err error) {
 	r := &rig{Config: config, began: time.Now()}
 	defer func() {
 		if err != nil {
@@ -48,7 +43,7 @@ func startRig(ctx context.Context, config Config, s shape) (_ *rig, err error) {
 		return nil, err
 	}
 	r.kafka, err = kafkatest.Start(ctx, kafkatest.Config{
-		Brokers: s.brokers, Dir: config.Dir, Properties: s.properties,
+		Brokers: brokers, Dir: config.Dir, Properties: properties,
 		Listeners: []kafkatest.Listener{{Name: proxiedListener, Protocol: "PLAINTEXT", Advertise: r.addProxy}},
 	})
 	if err != nil {
@@ -61,15 +56,10 @@ func startRig(ctx context.Context, config Config, s shape) (_ *rig, err error) {
 	if r.client, err = r.direct.Connect(ctx, kgo.MetadataMinAge(250*time.Millisecond)); err != nil {
 		return nil, err
 	}
-	if err := cluster.CreateTopics(ctx, r.client, r.direct.Topics(), cluster.TopicFlags{ReplicationFactor: int16(s.brokers)}); err != nil {
+	if err := cluster.CreateTopics(ctx, r.client, r.direct.Topics(), cluster.TopicFlags{ReplicationFactor: int16(brokers)}); err != nil {
 		return nil, err
 	}
-	r.logf("Apache Kafka %s is up (brokers: %d)", kafkatest.Version, s.brokers)
-	for range s.processors {
-		if err := r.addInstance(); err != nil {
-			return nil, err
-		}
-	}
+	r.logf("Apache Kafka %s is up (brokers: %d)", kafkatest.Version, brokers)
 	return r, nil
 }
 
@@ -82,12 +72,15 @@ func (r *rig) addProxy(broker string) (string, error) {
 	return p.addr(), nil
 }
 
-func (r *rig) addInstance() error {
-	in, err := startInstance(instanceName(len(r.instances)), r.Config, r.kafka.ListenerAddrs(proxiedListener))
-	if err == nil {
+func (r *rig) startProcessors(count int) error {
+	for i := range count {
+		in, err := startInstance(instanceName(i), r.Config, r.kafka.ListenerAddrs(proxiedListener))
+		if err != nil {
+			return err
+		}
 		r.instances = append(r.instances, in)
 	}
-	return err
+	return nil
 }
 
 func (r *rig) close() {

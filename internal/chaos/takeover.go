@@ -18,11 +18,14 @@ import (
 // processors stops or is killed, under load. The brokers and the processors
 // keep their default timeouts.
 func MeasureTakeover(ctx context.Context, config Config, trials int) error {
-	r, err := startRig(ctx, config, shape{brokers: members, processors: members})
+	r, err := startRig(ctx, config, members, nil)
 	if err != nil {
 		return err
 	}
 	defer r.close()
+	if err := r.startProcessors(members); err != nil {
+		return err
+	}
 	market, err := r.startMarket(ctx)
 	if err != nil {
 		return err
