@@ -95,6 +95,9 @@ func (c *compareCmd) scenarios(env *cli.Env) ([]compare.Scenario, error) {
 	}
 	if changes[0].Name == "" {
 		changes[0].Name = c.rulesName(nil)
+		if rest, found := strings.CutPrefix(changes[0].Name, "the "); found {
+			changes[0].Name = "The " + rest // It starts the headline.
+		}
 	}
 	var scenarios []compare.Scenario
 	for _, change := range slices.Insert(changes, 0, compare.Change{Name: c.rulesName(c.Baseline), Overlays: baseline}) {

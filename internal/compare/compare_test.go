@@ -194,13 +194,13 @@ func TestRealPricesFindTheNoticesFirstDifference(t *testing.T) {
 	}
 }
 
-// BenchmarkSweep has eight values over a year of the grains. Run it with -cpu 1,2.
+// BenchmarkSweep has eight values over half a year of the grains. Run it with -cpu 1,2.
 func BenchmarkSweep(b *testing.B) {
 	scenarios := []Scenario{scenario("grains")}
 	for percent := 30; percent < 70; percent += 5 {
 		scenarios = append(scenarios, scenario("grains", fmt.Sprint("OZC+OZW.regular.percent=", percent)))
 	}
-	history := simulated(scenarios[0], "2021-01-04", "2021-12-31")
+	history := simulated(scenarios[0], "2021-01-04", "2021-06-30")
 	for b.Loop() {
 		compared(b, history, Options{FirstDifferences: 5}, scenarios...)
 	}

@@ -116,7 +116,7 @@ func (r *Result) sideBySide(product string) *tabular.Table {
 
 var summaryTitles = map[string]string{
 	KeyAdded: "Added", KeyDelisted: "Delisted", KeyRelisted: "Listed again", KeyMeanListed: "Mean listed", KeyPeakListed: "Peak listed",
-	KeyBusiest: "Busiest day", KeyRoom: "Least room", KeyRequests: "Requests met", KeyHeld: "Open interest",
+	KeyBusiest: "Busiest day", KeyRoom: "Least room", KeyRequests: "Requests met", KeyHeld: "Open interest listed",
 }
 
 // Summary returns the main measures of a product, or of [Total], with a row

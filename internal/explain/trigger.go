@@ -40,17 +40,19 @@ func (w *witness) firstDayWhen(start calendar.Date, holds func(calendar.Date) bo
 
 // triggers returns one trigger for each ladder that has the strike on its grid
 // and applies to the series on some day from start on: that of its first such day.
+// It leaves out a ladder whose prices an earlier or coarser one takes in.
 func (w *witness) triggers(start calendar.Date) []Trigger {
-	triggers := []Trigger{}
+	triggers, seen := []Trigger{}, map[string]bool{}
 	w.firstDayWhen(start, func(day calendar.Date) bool {
 		ladders := w.Series.Product.TermsOn(day).Ladders
 		for i := range ladders {
 			ladder := &ladders[i]
-			known := slices.ContainsFunc(triggers, func(t Trigger) bool { return t.Ladder == ladder.Name })
-			if known || !ladder.Has(w.Strike) || !ladder.Applies(&w.Series, day) {
+			if seen[ladder.Name] || !ladder.Has(w.Strike) || !ladder.Applies(&w.Series, day) {
 				continue
 			}
-			if trigger, possible := w.trigger(ladder, day); possible {
+			seen[ladder.Name] = true
+			trigger, possible := w.trigger(ladder, day)
+			if possible && !slices.ContainsFunc(triggers, func(t Trigger) bool { return t.Low <= trigger.Low && trigger.High <= t.High }) {
 				triggers = append(triggers, trigger)
 			}
 		}

@@ -64,7 +64,7 @@ export function drawChart(element, { grid, ...options }, columns) {
       legend: { show: false },
       axes: [
         { ...axis, size: 32, space: 84, values: dateLabels, grid: { stroke: color("grid"), width: 1 } },
-        { ...axis, size: 56, values: (_, ticks) => ticks.map(figure), grid: { show: grid, stroke: color("grid"), width: 1 } },
+        { ...axis, size: 56, gap: 10, values: (_, ticks) => ticks.map(figure), grid: { show: grid, stroke: color("grid"), width: 1 } },
       ],
     },
     columns,
