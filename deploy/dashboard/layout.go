@@ -63,7 +63,7 @@ func booksRow(board *builder) {
 		WithPanel(graph("Overdue series", "Live series that lack the latest business day's settlement, by book.", "none",
 			query{"{{book}}", `max by (book) (strikeline_overdue_series{@})`})).
 		WithPanel(graph("Age of open interest", "Business days by which the latest report trails the settlements. Without reports nothing is delisted.", "none",
-			query{"{{book}}", `max by (book) (strikeline_open_interest_age_days{@})`})).
+			query{"{{book}}", `max by (book) (strikeline_open_interest_age_trade_dates{@})`})).
 		WithPanel(graph("Listed strikes", "Strikes listed, by book.", "short",
 			query{"{{book}}", `max by (book) (strikeline_listed_strikes{@})`}))
 }

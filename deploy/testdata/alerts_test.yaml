@@ -158,8 +158,8 @@ tests:
   - name: open interest may trail by two business days
     interval: 1m
     input_series:
-      - {series: 'strikeline_open_interest_age_days{job="s", instance="a", book="ZC"}', values: 3x20}
-      - {series: 'strikeline_open_interest_age_days{job="s", instance="a", book="ZS"}', values: 2x20}
+      - {series: 'strikeline_open_interest_age_trade_dates{job="s", instance="a", book="ZC"}', values: 3x20}
+      - {series: 'strikeline_open_interest_age_trade_dates{job="s", instance="a", book="ZS"}', values: 2x20}
     alert_rule_test:
       - eval_time: 15m
         alertname: StrikelineOpenInterestStale

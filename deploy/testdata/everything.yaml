@@ -16,7 +16,9 @@ rules:
   overlays:
     - builtIn: practice
     - yaml: |
-        INLINE
+        changes:
+          - products: [OZC]
+            ladders: {reduced: {percent: 35}}
     - configMap: {name: desk-rules, key: soybeans.yaml}
 http:
   token: {secret: http-token}

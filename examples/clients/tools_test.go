@@ -31,6 +31,7 @@ func TestToolClients(t *testing.T) {
 		prepare func(*testing.T) []string
 	}{{"Go", goProgram}, {"Java", javaProgram}, {"Python", pythonProgram}} {
 		t.Run(client.name, func(t *testing.T) {
+			t.Parallel()
 			ctx, cancel := context.WithTimeout(t.Context(), patience)
 			defer cancel()
 			program := client.prepare(t)
@@ -133,7 +134,9 @@ func javaProgram(t *testing.T) []string {
 }
 
 func pythonProgram(t *testing.T) []string {
-	packages := t.TempDir()
-	output(t, exec.Command("python3", "-m", "pip", "install", "--quiet", "--target", packages, "-r", "python/requirements.txt"))
-	return []string{"env", "PYTHONPATH=" + packages, "python3", "python/strikes.py"}
+	environment := t.TempDir()
+	python := filepath.Join(environment, "bin", "python")
+	output(t, exec.Command("python3", "-m", "venv", environment))
+	output(t, exec.Command(python, "-m", "pip", "install", "--quiet", "-r", "python/requirements.txt"))
+	return []string{python, "python/strikes.py"}
 }

@@ -27,7 +27,7 @@ var (
 	strikesDesc   = bookDesc("strikeline_listed_strikes", "Strikes listed in live series.")
 	tradeDateDesc = bookDesc("strikeline_book_trade_date_seconds", "The latest trade date among the book's settlements, as the Unix time of its midnight in UTC.")
 	overdueDesc   = bookDesc("strikeline_overdue_series", "Live series with no settlement for the latest business day, which is due at 18:00 in Chicago.")
-	reportAgeDesc = bookDesc("strikeline_open_interest_age_days", "Business days by which the latest open-interest report trails the book's trade date. Absent if no live series has had one.")
+	reportAgeDesc = bookDesc("strikeline_open_interest_age_trade_dates", "Business days by which the latest open-interest report trails the book's trade date. Absent if no live series has had one.")
 )
 
 // bookCollector keeps a summary of each book, because a scrape may not read the

@@ -96,7 +96,7 @@ func TestSettlementsAreOverdueByTheExchangeCalendar(t *testing.T) {
 }
 
 func TestOpenInterestAgesInBusinessDays(t *testing.T) {
-	const age = `open_interest_age_days{book="LE"}`
+	const age = `open_interest_age_trade_dates{book="LE"}`
 	m, _ := stopped()
 	c := newCattle(t, m)
 	c.settle("2022-04", "2021-12-22")

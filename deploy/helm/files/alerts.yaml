@@ -94,7 +94,7 @@ groups:
           runbook_url: docs/runbook.md#strikelinesettlementoverdue
 
       - alert: StrikelineOpenInterestStale
-        expr: max by (namespace, job, book) (strikeline_open_interest_age_days{job!=""}) > 2
+        expr: max by (namespace, job, book) (strikeline_open_interest_age_trade_dates{job!=""}) > 2
         for: 15m
         labels: {severity: warning}
         annotations:

@@ -1,0 +1,167 @@
+//go:build tools
+
+package deploy
+
+import (
+	"encoding/json"
+	"fmt"
+	"net"
+	"net/http"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kfake"
+
+	"github.com/strikeline/strikeline/internal/embedded"
+	"github.com/strikeline/strikeline/internal/kafkatest"
+	"github.com/strikeline/strikeline/internal/kafkatest/child"
+	"github.com/strikeline/strikeline/pkg/rules"
+)
+
+const everything = "testdata/everything.yaml"
+
+func TestToolChartLintsAndRefusesBadValues(t *testing.T) {
+	const brokers = "--set=kafka.brokers={kafka:9092}"
+	run(t, exec.Command("helm", "lint", "--strict", "helm", brokers))
+	run(t, exec.Command("helm", "lint", "--strict", "helm", brokers, "-f", everything))
+	for value, want := range map[string]string{
+		"kafka.brokers=null":                "kafka.brokers is required",
+		"kafka.brokers={kafka://host:9092}": "brokers",
+		"replica=3":                         "replica",
+		"kafka.sasl.mechanism=PLAIN":        "SASL needs all of",
+		"kafka.sasl.password=in-the-clear":  "password",
+		"http.port=80":                      "port",
+		"rules.overlays[0].file=x":          "overlays",
+	} {
+		out, err := exec.Command("helm", "template", "helm", brokers, "--set", value).CombinedOutput()
+		if err == nil || !strings.Contains(string(out), want) {
+			t.Errorf("--set %s: want an error about %q, got %.300s", value, want, out)
+		}
+	}
+}
+
+func TestToolChartInstallsAndRuns(t *testing.T) {
+	t.Parallel()
+	server := startAPIServer(t)
+
+	t.Run("least values on Apache Kafka", func(t *testing.T) {
+		kafka, api := kafkatest.Shared(t), server.in(t, "plain")
+		pod := api.install("plain", "desk", "desk-strikeline", kafka.Brokers,
+			"--set", "topics.create=true,persistence.enabled=false,kafka.topicPrefix="+kafka.TopicPrefix)
+		process, _ := api.runPod("plain", "desk-strikeline-1", pod)
+
+		client := must(kafka.Connect(t.Context()))
+		defer client.Close()
+		if _, found := must(kadm.NewClient(client).ListTransactions(t.Context(), nil, nil))[kafka.Topics().TransactionalID("plain-desk-strikeline-1")]; !found {
+			t.Error("the pod's name is not its instance id")
+		}
+		if !process.Stop(patience) || process.State().ExitCode() != 0 {
+			t.Errorf("SIGTERM ended it with %v", process.State())
+		}
+	})
+
+	t.Run("every value on mutual TLS and SCRAM", func(t *testing.T) {
+		const token, soybeans = "a-token-of-some-length", "changes: [{products: [OZS], ladders: {reduced: {percent: 30}}}]"
+		id, api := newIdentity(), server.in(t, "full")
+		broker := embedded.ForTest(t, kfake.TLS(id.config), kfake.EnableSASL(), kfake.Superuser("SCRAM-SHA-512", "strikeline", "hunter2"))
+		for name, data := range map[string]map[string]string{
+			"kafka-ca": {"ca.crt": id.cert}, "kafka-client": {"tls.crt": id.cert, "tls.key": id.key},
+			"kafka-user": {"password": "hunter2"}, "http-token": {"token": token},
+		} {
+			api.create("/api/v1/namespaces/full/secrets", "metadata: {name: %s}\nstringData: %s", name, must(json.Marshal(data)))
+		}
+		api.create("/api/v1/namespaces/full/configmaps", "metadata: {name: desk-rules}\ndata: {soybeans.yaml: %q}", soybeans)
+		api.defineOperatorKind("ServiceMonitor")
+		api.defineOperatorKind("PrometheusRule")
+		_, url := api.runPod("full", "strikeline-0", api.install("full", "strikeline", "strikeline", []string{broker.Addr()}, "-f", everything))
+
+		want := must(must(rules.Load(
+			must(rules.ReadOverlay("practice")), must(rules.Set("OZC.reduced.percent", "35")), must(rules.ParseOverlay("soybeans", []byte(soybeans))),
+		)).Select("OZC", "OZS")).Fingerprint()
+		if !strings.Contains(string(must(get(url+"/metrics"))), `rulebook="`+want+`"`) {
+			t.Errorf("the processor does not run rulebook %s, with all three overlays", want)
+		}
+
+		// An answer has been through the Service's name, the token, Kafka and the engine.
+		request := must(http.NewRequest(http.MethodPost, url+"/v1/requests", strings.NewReader(`{"series":"OZC-2022-03","strike":"1200"}`)))
+		request.Host = "strikeline.full.svc"
+		request.Header.Set("Authorization", "Bearer "+token)
+		request.Header.Set("Content-Type", "application/json")
+		if body, err := send(&http.Client{Timeout: time.Minute}, request); !strings.Contains(string(body), "series_not_listed") {
+			t.Errorf("a request gave %s, %v", body, err)
+		}
+		api.checkMonitoring("full", "strikeline")
+	})
+}
+
+// in returns the server for a subtest, with a new namespace that admits only restricted pods.
+func (s apiServer) in(t *testing.T, namespace string) *apiServer {
+	s.t = t
+	s.create("/api/v1/namespaces", "metadata: {name: %s, labels: {pod-security.kubernetes.io/enforce: restricted}}", namespace)
+	return &s
+}
+
+// install installs and then scales a release, and returns its pod as stored.
+func (s *apiServer) install(namespace, release, name string, brokers []string, values ...string) podSpec {
+	_, port, _ := net.SplitHostPort(must(child.FreeAddr()))
+	args := append([]string{release, "helm", "-n", namespace, "--set", "http.port=" + port + ",kafka.brokers={" + strings.Join(brokers, ",") + "}"}, values...)
+	run(s.t, s.helm(append([]string{"install"}, args...)...))
+	run(s.t, s.helm(append([]string{"upgrade", "--set", "replicas=3"}, args...)...))
+	s.await("/apis/policy/v1/namespaces/" + namespace + "/poddisruptionbudgets/" + name)
+
+	var set struct {
+		Spec struct {
+			Template             struct{ Spec map[string]any }
+			VolumeClaimTemplates []struct{ Metadata struct{ Name string } }
+		}
+	}
+	s.get("/apis/apps/v1/namespaces/"+namespace+"/statefulsets/"+name, &set)
+	// As the StatefulSet controller would, which puts the pod through admission.
+	spec := set.Spec.Template.Spec
+	for _, claim := range set.Spec.VolumeClaimTemplates {
+		volumes, _ := spec["volumes"].([]any)
+		spec["volumes"] = append(volumes, map[string]any{"name": claim.Metadata.Name, "persistentVolumeClaim": map[string]any{"claimName": name}})
+	}
+	s.create("/api/v1/namespaces/"+namespace+"/pods", "metadata: {name: %s}\nspec: %s", name, must(json.Marshal(spec)))
+	var pod struct{ Spec podSpec }
+	s.get("/api/v1/namespaces/"+namespace+"/pods/"+name, &pod)
+	return pod.Spec
+}
+
+func (s *apiServer) checkMonitoring(namespace, name string) {
+	t, operator := s.t, "/apis/monitoring.coreos.com/v1/namespaces/"+namespace
+	var rule struct{ Spec json.RawMessage }
+	s.get(operator+"/prometheusrules/"+name, &rule)
+	run(t, exec.Command("promtool", "check", "rules", write(filepath.Join(t.TempDir(), "rules.yaml"), string(rule.Spec))))
+	for _, a := range alertsIn(rule.Spec) {
+		if !strings.Contains(a.Expr, fmt.Sprintf("{namespace=%q, job=%q", namespace, name)) ||
+			a.Annotations["runbook_url"] != "https://wiki.example.com/runbook#"+strings.ToLower(a.Alert) {
+			t.Errorf("not made for this release: %+v", a)
+		}
+	}
+
+	// Two matching Services would have every pod scraped, and counted, twice.
+	var monitor struct {
+		Spec struct {
+			Selector struct{ MatchLabels map[string]string }
+		}
+	}
+	s.get(operator+"/servicemonitors/"+name, &monitor)
+	var selector []string
+	for label, value := range monitor.Spec.Selector.MatchLabels {
+		selector = append(selector, label+"%3D"+value)
+	}
+	var services struct{ Items []any }
+	if s.get("/api/v1/namespaces/"+namespace+"/services?labelSelector="+strings.Join(selector, ","), &services); len(services.Items) != 1 {
+		t.Errorf("the ServiceMonitor selects %d Services", len(services.Items))
+	}
+
+	var dashboard struct{ Data map[string]string }
+	if s.get("/api/v1/namespaces/"+namespace+"/configmaps/"+name+"-dashboard", &dashboard); dashboard.Data["strikeline.json"] != read(dashboardFile) {
+		t.Error("the ConfigMap does not hold the dashboard")
+	}
+}
