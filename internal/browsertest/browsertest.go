@@ -20,13 +20,18 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/page"
+	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 )
 
 // patience bounds each step. It is long because CI machines are slow, and is
 // only ever spent by a test that is about to fail.
-const patience = 90 * time.Second
+const patience = time.Minute
 
 // A Tab is the one tab of a browser that lives as long as its test.
 type Tab struct {
@@ -56,25 +61,16 @@ func Open(t testing.TB, url string, flags ...chromedp.ExecAllocatorOption) *Tab 
 	ctx, closeTab := chromedp.NewContext(allocator)
 	tab := &Tab{t: t, ctx: ctx}
 
-	if err := chromedp.Listen(ctx, tab.noteRequest); err != nil {
+	if err := chromedp.Listen(ctx, tab.note); err != nil {
 		stopBrowser()
 		closeTab()
 		t.Fatalf("start the browser: %v", err)
 	}
-	console := chromedp.Console(ctx)
-	var watching sync.WaitGroup
-	watching.Go(func() {
-		for message, err := range console {
-			if err != nil {
-				return
-			}
-			tab.noteMessage(message)
-		}
-	})
 	t.Cleanup(func() {
 		closeTab()
 		stopBrowser()
-		watching.Wait()
+		tab.mu.Lock()
+		defer tab.mu.Unlock()
 		for _, problem := range tab.problems {
 			t.Errorf("the page reported: %s", problem)
 		}
@@ -103,23 +99,28 @@ func findBrowser(t testing.TB) string {
 	return ""
 }
 
-func (tab *Tab) noteRequest(event any) {
-	if sent, ok := event.(*network.EventRequestWillBeSent); ok {
-		tab.mu.Lock()
-		defer tab.mu.Unlock()
-		tab.requests = append(tab.requests, sent.Request.URL)
-	}
-}
-
-func (tab *Tab) noteMessage(message chromedp.ConsoleMessage) {
-	// Chromium logs every HTTP error status, and tests provoke those on purpose.
-	if message.Source == "network" {
-		return
-	}
-	if message.IsException() || message.Type == chromedp.ConsoleError {
-		tab.mu.Lock()
-		defer tab.mu.Unlock()
-		tab.problems = append(tab.problems, message.String())
+// note sees each of the browser's events before the reply to any later command.
+func (tab *Tab) note(event any) {
+	tab.mu.Lock()
+	defer tab.mu.Unlock()
+	switch event := event.(type) {
+	case *network.EventRequestWillBeSent:
+		tab.requests = append(tab.requests, event.Request.URL)
+	case *runtime.EventExceptionThrown:
+		problem := event.ExceptionDetails.Text
+		if thrown := event.ExceptionDetails.Exception; thrown != nil {
+			problem += " " + thrown.Description
+		}
+		tab.problems = append(tab.problems, problem)
+	case *runtime.EventConsoleAPICalled:
+		if event.Type == "error" && len(event.Args) > 0 {
+			tab.problems = append(tab.problems, event.Args[0].Description+string(event.Args[0].Value))
+		}
+	case *log.EventEntryAdded:
+		// Chromium logs every HTTP error status, and tests provoke those on purpose.
+		if event.Entry.Level == "error" && event.Entry.Source != "network" {
+			tab.problems = append(tab.problems, event.Entry.Text)
+		}
 	}
 }
 
@@ -159,11 +160,31 @@ func (tab *Tab) Click(selector string) {
 	run(tab, "click "+selector, chromedp.Click(chromedp.CSS(selector)))
 }
 
+// Submit submits the form that matches the CSS selector, and waits for the page that it leads to.
+func (tab *Tab) Submit(selector string) {
+	tab.t.Helper()
+	run(tab, "submit "+selector, chromedp.WaitEvent(page.LoadEventFired, nil, chromedp.Submit(chromedp.CSS(selector))))
+}
+
 // Press types keys into whatever has the focus. Package
 // github.com/chromedp/chromedp/kb names the special keys.
 func (tab *Tab) Press(keys string) {
 	tab.t.Helper()
-	run(tab, fmt.Sprintf("press %q", keys), chromedp.KeyEvent(keys))
+	run(tab, fmt.Sprintf("press %q", keys), chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		for _, key := range keys {
+			// chromedp.KeyEvent sends a key's character apart from its keydown, so
+			// it would be typed even if the page cancels the keydown.
+			strokes := kb.Encode(key)
+			down, up := strokes[0], strokes[len(strokes)-1]
+			down.Text = strokes[1].Text
+			for _, stroke := range []*input.DispatchKeyEventParams{down, up} {
+				if _, err := chromedp.Call(ctx, input.DispatchKeyEvent, *stroke); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	}))
 }
 
 // Text returns the text of the first element that matches the CSS selector,
@@ -181,7 +202,7 @@ func (tab *Tab) WaitFor(expression string) {
 	// The loop is here and not in the page, whose policy may forbid eval.
 	for deadline := time.Now().Add(patience); !Eval[bool](tab, "Boolean("+expression+")"); {
 		if time.Now().After(deadline) {
-			tab.t.Fatalf("never true: %s\nthe page reads:\n%.4000s", expression, Eval[string](tab, "document.body.innerText"))
+			tab.t.Fatalf("never true: %s\nthe page reads:\n%.3000s", expression, Eval[string](tab, "document.body.innerText"))
 		}
 		time.Sleep(25 * time.Millisecond)
 	}

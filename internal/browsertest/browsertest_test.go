@@ -22,9 +22,11 @@ func (r *recorder) Errorf(format string, args ...any) {
 	r.errors = append(r.errors, fmt.Sprintf(format, args...))
 }
 
-func TestToolAPageThatThrowsFailsItsTest(t *testing.T) {
+func TestToolAPagesErrorsFailItsTest(t *testing.T) {
 	site := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		_, _ = io.WriteString(w, `<!doctype html><button onclick="this.textContent = 'done'; missing()">go</button>`)
+		w.Header().Set("Content-Security-Policy", "style-src 'none'")
+		_, _ = io.WriteString(w, `<!doctype html><style>p {}</style>
+			<button onclick="this.textContent = 'done'; console.error('oh no'); missing()">go</button>`)
 	}))
 	defer site.Close()
 
@@ -38,7 +40,9 @@ func TestToolAPageThatThrowsFailsItsTest(t *testing.T) {
 			t.Errorf("requests %q lack the page itself", tab.Requests())
 		}
 	})
-	if len(seen.errors) != 1 || !strings.Contains(seen.errors[0], "missing is not defined") {
-		t.Errorf("reported %q, want the page's one exception", seen.errors)
+	for _, want := range []string{"Content Security Policy", "oh no", "missing is not defined"} {
+		if !strings.Contains(strings.Join(seen.errors, "\n"), want) {
+			t.Errorf("reported %q, and nothing about %q", seen.errors, want)
+		}
 	}
 }
