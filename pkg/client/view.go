@@ -180,6 +180,9 @@ func (v *View) take(record *kgo.Record) (events.Event, error) {
 
 func (v *View) inSnapshot(event events.Event) bool {
 	head := event.Head()
+	if head.Seq == 1 {
+		delete(v.ended, head.Series) // All of its life is still ahead.
+	}
 	if v.ended[head.Series] {
 		expired, ok := event.(*events.SeriesExpired)
 		return !ok || !expired.Correction
