@@ -33,7 +33,7 @@ export function startPicker(onSelect) {
     const matching = products.filter((p) => words.every((word) => `${p.product} ${p.name}`.toLowerCase().includes(word)));
     const liveFirst = matching.toSorted((a, b) => Math.sign(b.live_series) - Math.sign(a.live_series));
     showProducts(
-      liveFirst.map((p) => ({ key: p.product, cells: [p.product, p.name, p.live_series ? count(p.live_series) : "–"], dim: !p.live_series })),
+      liveFirst.map((p) => ({ key: p.product, cells: [p.product, shorten(p.name), p.live_series ? count(p.live_series) : "–"], dim: !p.live_series })),
       product,
     );
     showSeries(
@@ -96,4 +96,13 @@ export function startPicker(onSelect) {
   window.addEventListener("hashchange", followAddress);
   followAddress();
   return { select };
+}
+
+/**
+ * Puts the commodity first: "Weekly Options on Corn Futures" is "Corn · Weekly".
+ * @param {string} name
+ */
+function shorten(name) {
+  const [, kind, commodity, rest] = /^(.*?) ?Options? on (.+) Futures ?(.*)$/.exec(name) ?? [];
+  return commodity ? [commodity, kind, rest].filter(Boolean).join(" · ") : name;
 }
