@@ -26,6 +26,6 @@ func Unanswered(err error, requestID string) error {
 	if !errors.Is(err, client.ErrNoAnswer) {
 		return err
 	}
-	return fmt.Errorf("%w\nIs a processor running, with this product among its --products? What was sent may still be acted on: "+
+	return fmt.Errorf("%w\nIs a processor running? `processor lag` shows whether it is behind. What was sent may still be acted on: "+
 		"it is safe to repeat the command with --request-id %s", err, tabular.Printable(requestID))
 }
