@@ -108,8 +108,7 @@ function makeLine(run) {
   link.tabIndex = -1; // The lists reach every series, without a tab stop per line.
   const [tone, verb, detail] = describe(run);
   const date = make("time", "dim", run.first.effective_date);
-  date.title = "Effective date";
-  return make("li", "", date, link, make("span", tone, verb), make("span", toneOf(run.first.reason), detail));
+  return make("li", "event-row", date, link, make("span", tone, verb), make("span", toneOf(run.first.reason), detail));
 }
 
 /**
@@ -117,7 +116,7 @@ function makeLine(run) {
  * @returns {[tone: string, verb: string, detail: string]}
  */
 function describe({ first, last, size }) {
-  const strikes = size === 1 ? first.strike : `${count(size)} strikes, ${first.strike} … ${last.strike}`;
+  const strikes = [first.strike, `${first.strike}, ${last.strike}`][size - 1] ?? `${count(size)} strikes, ${first.strike} … ${last.strike}`;
   const why = first.reason === "range" ? "" : ` (${first.reason?.replaceAll("_", " ")})`;
   switch (first.type) {
     case "StrikeAdded":

@@ -58,7 +58,7 @@ function toneOfLag(seconds) {
 function judge({ checks }, lag) {
   const because = (/** @type {string} */ what, { message = "" }) => sentence(`${what}: ${message}`);
   if (!checks.healthy.ok) return { tone: "bad", label: "Stuck", detail: because("This instance is unhealthy", checks.healthy) };
-  if (!checks.kafka.ok) return { tone: "bad", label: "Lag unknown", detail: because("Lag may be higher than shown", checks.kafka) };
+  if (!checks.kafka.ok) return { tone: "bad", label: "Lag unknown", detail: because("Lag may be higher than shown, and the strikes out of date", checks.kafka) };
   if (lag.seconds >= behindSeconds) {
     return {
       tone: toneOfLag(lag.seconds),

@@ -81,16 +81,17 @@ export function startLadder() {
     if (row) scroller.scrollTop = row.offsetTop - (scroller.clientHeight - row.offsetHeight) / 2;
   }
 
-  /** @param {string} strike */
+  /** @param {string} strike is empty for the price */
   function goTo(strike) {
     rowOf(found)?.classList.remove("found");
     rowOf(strike)?.classList.add("found");
     [found, sought] = [strike, ""];
-    centre(strike);
+    centre(strike || "price");
   }
 
-  byId("centre").addEventListener("click", () => centre("price"));
+  byId("centre").addEventListener("click", () => goTo(""));
   new ResizeObserver(() => shown && drawSpread(shown)).observe(byId("ladder-body"));
+  window.addEventListener("resize", () => centre(found || "price"));
 
   return {
     refresh,
@@ -136,6 +137,9 @@ function drawSpread({ strikes, price }) {
   svg.replaceChildren(
     ...strikes.map((s) => (toneOf(s.reason) ? tick(s.strike, toneOf(s.reason), 11) : tick(s.strike, "dim", 19))),
     ...(price ? [tick(price, "accent", 6)] : []),
+    ...(price && x(price) > 80 && x(price) < svg.clientWidth - 80
+      ? [draw("text", { class: "accent", x: x(price), y: 43, "text-anchor": "middle" }, price)]
+      : []),
     draw("text", { x: 12, y: 43 }, low),
     draw("text", { x: svg.clientWidth - 12, y: 43, "text-anchor": "end" }, high),
   );
@@ -192,7 +196,7 @@ function strikeRow({ strike, reason, effective_date }, chain) {
     make("td", "", strike),
     make("td", tone ? "" : "dim", distance(strike, chain)),
     tone ? make("td", "", make("span", "tag", label)) : make("td", "dim", label),
-    make("td", tone ? "" : "dim", effective_date),
+    make("td", tone || (effective_date > (chain.trade_date ?? "") ? "good" : "dim"), effective_date),
   );
   row.dataset.row = strike;
   return row;

@@ -61,7 +61,8 @@ export function startPicker(onSelect) {
       /** @type {Series} */
       const found = await call(`series/${encodeURIComponent(id)}`);
       if (series !== id) return;
-      [product, series] = [found.family, found.series];
+      product = found.family;
+      if (found.series !== id) select(found.series); // It was named by its ClearPort code.
       refresh();
     } catch (error) {
       if (!(error instanceof Problem)) throw error; // The ladder says why there is no such series.
