@@ -19,6 +19,7 @@ type Line struct {
 	Benefit    bool
 	// Percent marks a share, whose difference is in percentage points.
 	Percent bool
+	spacing bool
 	places  int // of a rounded value; exact, if negative
 	// value is NaN where the measure does not apply.
 	value func(*Measures) float64
@@ -53,6 +54,20 @@ func (r *Result) Lines(product string) []Line {
 	})
 }
 
+// LinesInBrief is [Result.Lines] for people. A total of many products has a
+// spacing for every grid among them, and then only those that change are kept.
+func (r *Result) LinesInBrief(product string) []Line {
+	const mostLines = 20
+	lines := r.Lines(product)
+	if product != Total || len(r.Products) == 1 || len(lines) <= mostLines {
+		return lines
+	}
+	return slices.DeleteFunc(lines, func(l Line) bool {
+		changes := func(p Proposal) bool { return l.Value(p.Measures[Total]) != l.Value(r.Baseline.Measures[Total]) }
+		return l.spacing && !slices.ContainsFunc(r.Proposals, changes)
+	})
+}
+
 func (r *Result) unitOf(code string) string {
 	if at := slices.IndexFunc(r.Products, func(p Product) bool { return p.Code == code || len(r.Products) == 1 }); at >= 0 {
 		return r.Products[at].Unit
@@ -78,7 +93,7 @@ func costLines(days int) []Line {
 		count(KeyAdded, "Strikes added", func(m *Measures) int { return m.Added }),
 		count(KeyDelisted, "Strikes delisted before expiry", func(m *Measures) int { return m.Delisted }),
 		count("strikes_expired", "Strikes delisted at expiry", func(m *Measures) int { return m.Expired }),
-		count(KeyRelisted, fmt.Sprintf("Listed again within %d days", relistingDays), func(m *Measures) int { return m.Relisted }),
+		count(KeyRelisted, fmt.Sprintf("Listed again within %d business days", relistingDays), func(m *Measures) int { return m.Relisted }),
 		{Key: KeyMeanListed, Title: "Mean strikes listed", places: 1, value: func(m *Measures) float64 { return float64(m.StrikeDays) / float64(days) }},
 		dayCount(KeyPeakListed, "Peak strikes listed", func(m *Measures) DayCount { return m.Peak }),
 		dayCount(KeyBusiest, "Events on the busiest day", func(m *Measures) DayCount { return m.Busiest }),
@@ -93,7 +108,7 @@ func spacingLines(all []*Measures) []Line {
 	var lines []Line
 	for _, spacing := range slices.SortedFunc(maps.Keys(seen), compareSpacings) {
 		line := Line{
-			Key: "outside_chain_percent", Title: "Price outside the chain", Benefit: true, Percent: true, places: 2,
+			Key: "outside_chain_percent", Title: "Price outside the chain", Benefit: true, Percent: true, spacing: true, places: 2,
 			value: func(m *Measures) float64 { return percent(m.Spacings[spacing], m.SeriesDays) },
 		}
 		if spacing != (Spacing{}) {

@@ -109,6 +109,9 @@ type tally struct {
 	product     Product
 	listed      int
 	eventsToday int
+	// firstDay lists at once all that a real market had built up over years,
+	// so it would always be the busiest.
+	firstDay calendar.Date
 }
 
 func newTally(product Product) *tally {

@@ -18,7 +18,7 @@ func TestEachMeasureByHand(t *testing.T) {
 			"strikes_relisted":    "2 3 +1",
 			"mean_strikes_listed": "6.5 8.5 +2.0", // (5+7+6+8)/4, and (7+8+8+11)/4
 			"peak_strikes_listed": "8 11 +3",
-			"busiest_day_events":  "6 8 +2", // the first day's strikes and SeriesListed
+			"busiest_day_events":  "5 8 +3", // 01-05, as the first day does not count
 
 			"spacing_5_pts_percent":        "0.00% 33.33% +33.33 pt", // 103 lies in 100..110, or in 100..105
 			"spacing_10_pts_percent":       "33.33% 0.00% -33.33 pt",
@@ -38,7 +38,7 @@ func TestEachMeasureByHand(t *testing.T) {
 		t.Errorf("the contrast is %+v, want 5 differences and 1 finer day", c)
 	}
 	m := result.Baseline.Measures["TOY"]
-	if got := fmt.Sprint(m.Peak.Date, m.Busiest.Date, m.LeastRoom.Date); got != "2022-01-06 2022-01-03 2022-01-06" {
+	if got := fmt.Sprint(m.Peak.Date, m.Busiest.Date, m.LeastRoom.Date); got != "2022-01-06 2022-01-05 2022-01-06" {
 		t.Errorf("the extremes fell on %s", got)
 	}
 }

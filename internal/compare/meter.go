@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -74,7 +75,7 @@ func (m *meter) observe(in events.Input, date calendar.Date, result *engine.Resu
 		if id := event.Head().Series; c == nil || c.state.ID != id {
 			c = m.chains[id]
 		}
-		c = m.follow(c, event)
+		c = m.follow(c, event, date)
 	}
 }
 
@@ -152,9 +153,10 @@ func (m *meter) observeReport(in *events.OpenInterest, refusal *events.Refusal) 
 }
 
 // follow applies an event to its series' chain, and returns the chain.
-func (m *meter) follow(c *chain, event events.Event) *chain {
+func (m *meter) follow(c *chain, event events.Event, date calendar.Date) *chain {
 	if listed, ok := event.(*events.SeriesListed); ok {
 		c = m.open(listed)
+		c.tally.firstDay = cmp.Or(c.tally.firstDay, date)
 	}
 	if c == nil {
 		return nil // A corrected final price comes after the series' end.
@@ -162,7 +164,9 @@ func (m *meter) follow(c *chain, event events.Event) *chain {
 	counts := &Measures{}
 	if m.measuring {
 		counts = &c.tally.Measures
-		c.tally.eventsToday++
+		if date != c.tally.firstDay {
+			c.tally.eventsToday++
+		}
 	}
 	switch event := event.(type) {
 	case *events.StrikeAdded:

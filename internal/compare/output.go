@@ -104,7 +104,7 @@ func (r *Result) sideBySide(product string) *tabular.Table {
 		table.Columns = append(table.Columns, tabular.Column{Title: title}, tabular.Column{Title: "Difference"})
 	}
 	baseline := r.Baseline.Measures[product]
-	for _, line := range r.Lines(product) {
+	for _, line := range r.LinesInBrief(product) {
 		row := []tabular.Cell{tabular.Text(line.Title), line.Value(baseline)}
 		for _, proposal := range r.Proposals {
 			row = append(row, line.Value(proposal.Measures[product]), line.Difference(baseline, proposal.Measures[product]))

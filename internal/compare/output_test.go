@@ -32,9 +32,9 @@ at the money on 33.3% of series-days and 2 of 3 requests met in advance instead 
 
 TOY: Toy options
 
-Measure                              Baseline  Proposal  Difference
------------------------------------  --------  --------  ----------
-Strikes added                              11        15          +4
+Measure                               Baseline  Proposal  Difference
+------------------------------------  --------  --------  ----------
+Strikes added                               11        15          +4
 `
 	got := written(t, result, tabular.Plain, false)
 	if !strings.HasPrefix(got, want) || !strings.HasSuffix(got, "2022-01-04  TOY-2022-03                        95, 105\n") {
@@ -93,6 +93,15 @@ func TestUnchangedProductsAreNamedOrShown(t *testing.T) {
 	brief, whole := written(t, result, tabular.Markdown, false), written(t, result, tabular.Markdown, true)
 	if !strings.Contains(brief, "The same under every proposal: LE.") || strings.Contains(brief, "## LE") || !strings.Contains(whole, "## LE") {
 		t.Errorf("in brief:\n%s\nin whole:\n%s", brief, whole)
+	}
+}
+
+func TestTotalOfManyProductsShowsOnlySpacingsThatChange(t *testing.T) {
+	baseline := scenario("all")
+	result := compared(t, simulated(baseline, "2021-03-01", "2021-03-02"), Options{}, baseline, scenario("all", "OZC.reduced.first=6"))
+	text, whole := written(t, result, tabular.Plain, false), written(t, result, tabular.CSV, false)
+	if !strings.Contains(text, "every 5 cents/bu") || strings.Contains(text, "cents/lb") || !strings.Contains(whole, "total,spacing_2_cents_lb_percent") {
+		t.Errorf("got:\n%s", text)
 	}
 }
 

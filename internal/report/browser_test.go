@@ -43,6 +43,15 @@ func choose(tab *browsertest.Tab, menu, value string) {
 	browsertest.Eval[bool](tab, fmt.Sprintf(`(m => { m.value = %q; return m.dispatchEvent(new Event("change", {bubbles: true})) })(document.getElementById(%q))`, value, menu))
 }
 
+// mouse sends an event to the baseline's chart, at a share of its width.
+func mouse(tab *browsertest.Tab, event string, across float64) {
+	browsertest.Eval[bool](tab, fmt.Sprintf(`(async () => {
+		const plot = document.querySelector("#baseline-chart .u-over"), box = plot.getBoundingClientRect();
+		plot.dispatchEvent(new MouseEvent(%q, {bubbles: true, movementX: 1, clientX: box.left + box.width * %v, clientY: box.top + box.height / 2}));
+		return Boolean(await new Promise(requestAnimationFrame));
+	})()`, event, across))
+}
+
 func TestToolReportInABrowser(t *testing.T) {
 	market := between("2022-01-03", "2022-12-30")
 	market.OpenInterest, market.Requests = true, 3
@@ -63,9 +72,22 @@ func TestToolReportInABrowser(t *testing.T) {
 	tab.WaitFor(painted("proposal", "strike") + " && !" + painted("proposal", "proposal"))
 
 	// Pointing at one chart reads the same day off both.
-	tab.Click("#baseline-chart .u-over")
+	mouse(tab, "mousemove", 0.5)
 	tab.WaitText("#proposal-day", "settled")
 	tab.WaitText("#baseline-strike", "added 2022-")
+
+	// Dragging over the left half zooms both, and a double click zooms out.
+	middle := tab.Text("#proposal-day")
+	mouse(tab, "mousedown", 0.5)
+	mouse(tab, "mousemove", 0.1)
+	mouse(tab, "mouseup", 0.1)
+	mouse(tab, "mousemove", 0.5)
+	if zoomed := tab.Text("#proposal-day"); zoomed >= middle {
+		t.Errorf("the middle was %q, and is %q after zooming in on earlier days", middle, zoomed)
+	}
+	mouse(tab, "dblclick", 0.5)
+	mouse(tab, "mousemove", 0.5)
+	tab.WaitText("#proposal-day", middle)
 
 	choose(tab, "product", "OZC")
 	listed := result.Proposals[0].Measures["OZC"].Listed

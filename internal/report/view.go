@@ -66,7 +66,7 @@ func newMeasuresView(result *compare.Result, p *compare.Proposal, product string
 	v := measuresView{Title: result.Title(product)}
 	v.Finer, v.Coarser = result.SpacingShares(p, product)
 	baseline, proposal := result.Baseline.Measures[product], p.Measures[product]
-	for _, line := range result.Lines(product) {
+	for _, line := range result.LinesInBrief(product) {
 		l := lineView{
 			Title: line.Title, Baseline: line.Value(baseline), Proposal: line.Value(proposal),
 			Difference: line.Difference(baseline, proposal), Change: line.Change(baseline, proposal),
