@@ -58,7 +58,7 @@ func seriesFields(c *codec, s *engine.Series) {
 	text(c, &s.Basis)
 	number(c, &s.FirstDay)
 	number(c, &s.Seq)
-	flag(c, &s.Expired)
+	boolean(c, &s.Expired)
 	strikeList(c, &s.Strikes)
 
 	number(c, &s.TradeDate)
@@ -78,7 +78,7 @@ func seriesFields(c *codec, s *engine.Series) {
 		text(c, &queued.RequestID)
 	})
 	list(c, &s.Suppressed, number)
-	flag(c, &s.Paused)
+	boolean(c, &s.Paused)
 }
 
 func rangeFields(c *codec, r *engine.Range) {
@@ -138,7 +138,7 @@ func strikeList(c *codec, strikes *[]engine.Strike) {
 
 func requestFields(c *codec, r *engine.Request) {
 	seriesIDFields(c, &r.Key.Series)
-	flag(c, &r.Key.Override)
+	boolean(c, &r.Key.Override)
 	text(c, &r.Key.Requester)
 	text(c, &r.Key.ID)
 	text(c, &r.Action)

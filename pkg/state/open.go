@@ -146,7 +146,7 @@ func setAside(dir string) error {
 func openPebble(books string, lock *pebble.Lock, files vfs.FS, readOnly bool) (*Store, error) {
 	store := &Store{lock: lock, failed: make(chan struct{})}
 	options := &pebble.Options{
-		FS:       files,
+		FS:       haltingDisk{files, store},
 		ReadOnly: readOnly,
 		// Pinned, so that a newer Pebble does not write what an older release cannot read.
 		FormatMajorVersion: pebble.FormatWALSyncChunks,

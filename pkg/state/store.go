@@ -116,8 +116,8 @@ func (s *Store) Close() error {
 	return s.lock.Close()
 }
 
-// guard runs an operation on its own goroutine, because after a failed write
-// Pebble panics, or waits for ever for a flush that cannot succeed.
+// guard runs an operation on its own goroutine, because once the store has
+// failed the operation may never return.
 func (s *Store) guard(operation func() error) error {
 	select {
 	case <-s.failed:
@@ -152,8 +152,8 @@ func (s *Store) fail(cause error) {
 	})
 }
 
-// abandon stops one of Pebble's own goroutines for good. It cannot go on from a
-// fatal error, and would retry a failed flush without a pause.
+// abandon stops the calling goroutine for good. Pebble cannot go on from a fatal
+// error, and would retry a failed flush without a pause.
 func (s *Store) abandon(cause error) {
 	s.fail(cause)
 	select {}

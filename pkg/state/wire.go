@@ -70,7 +70,7 @@ func delta[T integer](c *codec, field *T, from T) {
 	}
 }
 
-func flag(c *codec, field *bool) {
+func boolean(c *codec, field *bool) {
 	value := bit(1, *field)
 	if number(c, &value); c.reading {
 		*field = value != 0
