@@ -57,9 +57,7 @@ func (s *session) onAssigned(_ context.Context, _ *kgo.Client, assigned map[stri
 	s.partitions.mu.Lock()
 	defer s.partitions.mu.Unlock()
 	for _, number := range assigned[s.names.Journal] {
-		s.drop(number)
-		s.partitions.owned[number] = &partition{number: number, cancel: func() {}} // It waits for its offset.
-		s.Metrics.Restoring(number, 0, 0)
+		s.own(&partition{number: number, cancel: func() {}}) // It waits for its offset.
 	}
 	s.Metrics.SetServing(true)
 	s.noteReady()
@@ -89,13 +87,12 @@ func (s *session) beforeFetching(ctx context.Context, offsets map[string]map[int
 	if err != nil {
 		return nil, err
 	}
-	var restoring []*partition
-	for _, span := range spans {
-		if span.Topic == s.names.Journal && span.Partition >= s.journal.Partitions {
-			s.fail(fatal{journal.Resized(s.journal.Partitions, countPartitions(spans, s.names.Journal))})
-			return nil, context.Cause(s.ctx)
-		}
+	if count := countPartitions(spans, s.names.Journal); count > s.journal.Partitions {
+		s.fail(fatal{journal.Resized(s.journal.Partitions, count)})
+		return nil, context.Cause(s.ctx)
 	}
+	var restoring []*partition
+	s.partitions.mu.Lock()
 	for _, span := range spans {
 		if offset, assigned := offsets[s.names.Journal][span.Partition]; assigned && span.Topic == s.names.State {
 			restoring = append(restoring, s.take(span, offset.EpochOffset().Offset))
@@ -104,6 +101,8 @@ func (s *session) beforeFetching(ctx context.Context, offsets map[string]map[int
 			offsets[span.Topic][span.Partition] = s.checkOffset(span, offset)
 		}
 	}
+	s.partitions.mu.Unlock()
+
 	patience, cancel := context.WithTimeout(ctx, quickRestore)
 	defer cancel()
 	for _, p := range restoring {
@@ -125,27 +124,21 @@ func (s *session) restoreAgain(doubtful []decided) error {
 		return err
 	}
 	for _, d := range doubtful {
-		s.take(spans[d.number], d.committed)
+		s.whileOwned(d.partition, func() { s.take(spans[d.number], d.committed) })
 	}
 	return nil
 }
 
 // take starts a tenure. The restore has its own goroutine and client, so a long
-// one holds up no other partition.
+// one holds up no other partition. The caller holds the lock.
 func (s *session) take(stored cluster.Span, committed int64) *partition {
 	ctx, cancel := context.WithCancel(s.ctx)
 	p := &partition{number: stored.Partition, committed: committed, cancel: cancel, done: make(chan struct{})}
 	fetched := map[string][]int32{s.names.Journal: {p.number}}
-
-	ps := &s.partitions
-	ps.mu.Lock()
-	defer ps.mu.Unlock()
 	s.kafka.Client().PauseFetchPartitions(fetched)
-	s.drop(p.number)
-	s.Metrics.Restoring(p.number, 0, stored.To-stored.From)
-	earlier := ps.restores[p.number]
-	ps.owned[p.number], ps.restores[p.number] = p, p.done
-	s.Metrics.SetOwnedPartitions(len(ps.owned))
+	s.own(p)
+	earlier := s.partitions.restores[p.number]
+	s.partitions.restores[p.number] = p.done
 
 	go func() {
 		defer close(p.done)
@@ -153,14 +146,11 @@ func (s *session) take(stored cluster.Span, committed int64) *partition {
 			<-earlier // It may still be writing to the local copy.
 		}
 		restored, err := s.restore(ctx, p, stored)
-
-		ps.mu.Lock()
-		defer ps.mu.Unlock()
-		switch {
-		case ps.owned[p.number] != p:
-		case err != nil:
-			s.fail(err)
-		default:
+		s.whileOwned(p, func() {
+			if err != nil {
+				s.fail(err)
+				return
+			}
 			p.decider = journal.NewDecider(s.Rulebook, cli.Version(), s.journal, restored)
 			for book := range restored.Books() {
 				s.Metrics.BookChanged(book)
@@ -168,17 +158,17 @@ func (s *session) take(stored cluster.Span, committed int64) *partition {
 			s.Metrics.RestoreEnded(p.number)
 			s.kafka.Client().ResumeFetchPartitions(fetched)
 			s.noteReady()
-		}
+		})
 	}()
 	return p
 }
 
-// reportRestore passes on progress, unless the tenure has ended meanwhile.
-func (s *session) reportRestore(p *partition, read int, remaining int64) {
+// whileOwned calls do with the lock held, unless the tenure has ended.
+func (s *session) whileOwned(p *partition, do func()) {
 	s.partitions.mu.Lock()
 	defer s.partitions.mu.Unlock()
 	if s.partitions.owned[p.number] == p {
-		s.Metrics.Restoring(p.number, read, remaining)
+		do()
 	}
 }
 
@@ -221,17 +211,30 @@ func (s *session) releaseAll() {
 	}
 }
 
-// drop ends a partition's tenure, if it has one. The caller holds the lock.
+// own puts a tenure in place of any before it. The caller holds the lock.
+func (s *session) own(p *partition) {
+	s.Metrics.Restoring(p.number, 0, 0)
+	s.end(s.partitions.owned[p.number])
+	s.partitions.owned[p.number] = p
+	s.Metrics.SetOwnedPartitions(len(s.partitions.owned))
+}
+
+// drop gives a partition up. The caller holds the lock.
 func (s *session) drop(number int32) {
-	if p := s.partitions.owned[number]; p != nil {
-		p.cancel()
-		if p.decider != nil {
-			for book := range p.decider.State().Books() {
-				s.Metrics.BookReleased(book.Key)
-			}
-		}
-		delete(s.partitions.owned, number)
-	}
+	s.end(s.partitions.owned[number])
+	delete(s.partitions.owned, number)
 	s.Metrics.RestoreEnded(number)
 	s.Metrics.SetOwnedPartitions(len(s.partitions.owned))
+}
+
+func (s *session) end(p *partition) {
+	if p == nil {
+		return
+	}
+	p.cancel()
+	if p.decider != nil {
+		for book := range p.decider.State().Books() {
+			s.Metrics.BookReleased(book.Key)
+		}
+	}
 }

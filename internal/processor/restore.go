@@ -84,6 +84,10 @@ func (s *session) objectionTo(copied state.Position, stored cluster.Span) error 
 // readState applies a span of the state topic to records, notes each change in
 // changes unless that is nil, and checks the result.
 func (s *session) readState(ctx context.Context, p *partition, span cluster.Span, records, changes state.Records) (*state.Partition, error) {
+	report := func(read int, remaining int64) {
+		s.whileOwned(p, func() { s.Metrics.Restoring(p.number, read, remaining) })
+	}
+	report(0, span.To-span.From)
 	read := 0
 	err := cluster.Read(ctx, s.admin.Opts(), []cluster.Span{span}, func(record *kgo.Record) error {
 		// The value is part of a whole batch, which it would keep in memory.
@@ -92,14 +96,14 @@ func (s *session) readState(ctx context.Context, p *partition, span cluster.Span
 			changes[change.Key] = change.Value
 		}
 		if read++; read%reportEvery == 0 {
-			s.reportRestore(p, reportEvery, span.To-record.Offset)
+			report(reportEvery, span.To-record.Offset)
 		}
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	s.reportRestore(p, read%reportEvery, 0)
+	report(read%reportEvery, 0)
 	restored, err := state.Restore(records)
 	if err != nil {
 		return nil, err

@@ -111,7 +111,7 @@ func (s *session) options(ctx context.Context) []kgo.Opt {
 		kgo.HeartbeatInterval(s.Tuning.heartbeat()),
 		// An instance that heartbeats but hangs in the loop is dropped after this long.
 		kgo.RebalanceTimeout(s.Tuning.SessionTimeout+2*s.Tuning.TransactionTimeout),
-		// Partitions are taken away only between transactions.
+		// Partitions are never taken away while their entries are being decided.
 		kgo.BlockRebalanceOnPoll(),
 		kgo.OnPartitionsAssigned(s.onAssigned),
 		kgo.AdjustFetchOffsetsFn(s.beforeFetching),

@@ -157,6 +157,10 @@ func (s *session) commit(began time.Time) error {
 	if err := s.reached(stageProduced); err != nil {
 		return err
 	}
+	// End waits for a heartbeat. An instance that the group has dropped sends no
+	// more, and cannot say so while rebalances are blocked: it would hang here
+	// with its transaction open. End aborts by itself if partitions go.
+	s.kafka.AllowRebalance()
 	committed, err := s.kafka.End(ctx, kgo.TryCommit)
 	if err != nil {
 		s.Metrics.Unknown(&tx.tally)
@@ -177,9 +181,11 @@ func (s *session) commit(began time.Time) error {
 
 	for _, d := range tx.decided {
 		s.copy.update(d.number, d.changes.Records, s.position(tx.outbox.offset(d.lastRecord)+1))
-		for _, book := range d.changes.Books {
-			s.Metrics.BookChanged(book)
-		}
+		s.whileOwned(d.partition, func() {
+			for _, book := range d.changes.Books {
+				s.Metrics.BookChanged(book)
+			}
+		})
 	}
 	return s.reached(stageCopied)
 }
