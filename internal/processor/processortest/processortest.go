@@ -5,7 +5,6 @@ import (
 	"context"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/rs/zerolog"
 
@@ -14,9 +13,6 @@ import (
 	"github.com/strikeline/strikeline/internal/processor"
 	"github.com/strikeline/strikeline/pkg/rules"
 )
-
-// patience is generous, as test machines are often overloaded.
-const patience = 2 * time.Minute
 
 // Instance is a running processor.
 type Instance struct {
@@ -60,14 +56,13 @@ func Start(t testing.TB, kafka cluster.Flags, changes ...func(*processor.Config)
 	})}
 	t.Cleanup(instance.Stop)
 
-	for deadline := time.After(patience); config.Metrics.Ready() != nil; {
+	Await(t, "the processor to be ready", func() bool {
 		select {
 		case <-ended:
 			t.FailNow()
-		case <-deadline:
-			t.Fatalf("the processor is not ready: %v", config.Metrics.Ready())
-		case <-time.After(5 * time.Millisecond):
+		default:
 		}
-	}
+		return config.Metrics.Ready() == nil
+	})
 	return instance
 }

@@ -1,0 +1,31 @@
+//go:build kafka
+
+package processor_test
+
+import "testing"
+
+// TestOnKafka runs, on Apache Kafka, the tests that need none of the embedded broker's fault hooks.
+func TestOnKafka(t *testing.T) {
+	for name, test := range map[string]func(*testing.T){
+		"any batch size":           TestOutputEqualsReplayAtAnyBatchSize,
+		"request with no key":      TestRequestWithNoKeyIsAnswered,
+		"undecodable record":       TestGoodUndecodableGoodGivesTwoResultsAndOneReject,
+		"huge records":             TestHugePricesAndRecordsAreRefused,
+		"throttled requests":       TestThrottledRequestsAreAllAnsweredOnce,
+		"crash":                    TestCrashAtEachStageOfACommitChangesNothing,
+		"paused owner":             TestOwnerPausedPastItsSessionPublishesNothing,
+		"expired offsets":          TestExpiredGroupOffsetsPublishNothingTwice,
+		"deleted input":            TestInputDeletedBeforeItWasReadIsReported,
+		"commit markers":           TestCommitMarkersLeaveNoLag,
+		"takeover":                 TestInstancesShareTheBooksAndTakeOver,
+		"end of the state topic":   TestRestoreFinishesOnNothingAMarkerOrAbortedRecords,
+		"open transaction":         TestRestoreWaitsForAnOpenTransactionAndHoldsUpNoOtherPartition,
+		"recreated cluster":        TestCopyOfARecreatedClusterIsNotUsed,
+		"changed partition counts": TestChangedPartitionCountsAreRefused,
+		"recover from a copy":      TestLostStateIsRefusedThenRecoveredFromACopy,
+		"recover from the journal": TestLostStateIsRecoveredFromTheJournal,
+		"recover with no offsets":  TestLostStateIsNoticedEvenWhenTheOffsetsAreGoneToo,
+	} {
+		t.Run(name, test)
+	}
+}
