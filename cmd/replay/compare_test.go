@@ -40,6 +40,25 @@ func TestCompareKeepsCSVCleanAndStillWarns(t *testing.T) {
 	}
 }
 
+func TestReplayManualQuotesTodaysOutput(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/replay.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, corn, _ := replayWith(t, "", "simulate --products OZC --from 2021-01-04 --to 2023-12-29 --open-interest --requests 1")
+	for _, commandLine := range []string{
+		"compare corn.jsonl --products OZC --sweep OZC.regular.percent=40,60,70",
+		"explain OZC-2023-12 1200 corn.jsonl --on 2023-06-01",
+	} {
+		_, rest, _ := strings.Cut(string(manual), "replay "+commandLine+"\n```\n\n```text\n")
+		quoted, _, found := strings.Cut(rest, "```")
+		_, stdout, stderr := replayWith(t, corn, strings.Replace(commandLine, "corn.jsonl", "-", 1))
+		if !found || !strings.Contains(stdout, quoted) {
+			t.Errorf("docs/replay.md, and perhaps its pictures, are out of date; replay %s now prints:\n%s%s", commandLine, stdout, stderr)
+		}
+	}
+}
+
 func TestCompareExplainAndTableCommandLines(t *testing.T) {
 	for _, c := range []struct {
 		commandLine string

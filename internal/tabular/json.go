@@ -1,7 +1,6 @@
 package tabular
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/json"
 	"io"
@@ -35,7 +34,7 @@ func appendJSONString(buf []byte, s string) []byte {
 // writeJSON writes an array with one object to a line, its fields in the
 // order of the columns.
 func (t *Table) writeJSON(w io.Writer) error {
-	out := bufio.NewWriter(w)
+	var out bytes.Buffer
 	out.WriteString("[")
 	var line []byte
 	for r, row := range t.Rows {
@@ -56,5 +55,6 @@ func (t *Table) writeJSON(w io.Writer) error {
 		out.WriteString("\n")
 	}
 	out.WriteString("]\n")
-	return out.Flush()
+	_, err := out.WriteTo(w)
+	return err
 }

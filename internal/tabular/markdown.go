@@ -1,7 +1,7 @@
 package tabular
 
 import (
-	"bufio"
+	"bytes"
 	"io"
 	"strings"
 )
@@ -16,7 +16,7 @@ func markdownText(s string) string {
 }
 
 func (t *Table) writeMarkdown(w io.Writer) error {
-	out := bufio.NewWriter(w)
+	var out bytes.Buffer
 	parts := make([]string, len(t.Columns))
 	writeRow := func() { out.WriteString("| " + strings.Join(parts, " | ") + " |\n") }
 
@@ -43,5 +43,6 @@ func (t *Table) writeMarkdown(w io.Writer) error {
 	for _, note := range t.Notes {
 		out.WriteString("\n" + markdownText(note) + "\n")
 	}
-	return out.Flush()
+	_, err := out.WriteTo(w)
+	return err
 }

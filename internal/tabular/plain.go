@@ -1,7 +1,7 @@
 package tabular
 
 import (
-	"bufio"
+	"bytes"
 	"io"
 	"strconv"
 	"strings"
@@ -38,7 +38,7 @@ func (t *Table) writePlain(w io.Writer) error {
 		rule[i] = []string{strings.Repeat("-", layout[i].width)}
 	}
 
-	out := bufio.NewWriter(w)
+	var out bytes.Buffer
 	if t.Title != "" {
 		out.WriteString(Printable(t.Title) + "\n\n")
 	}
@@ -53,7 +53,8 @@ func (t *Table) writePlain(w io.Writer) error {
 	for _, note := range t.Notes {
 		out.WriteString(Prose(note, ""))
 	}
-	return out.Flush()
+	_, err := out.WriteTo(w)
+	return err
 }
 
 type columnLayout struct {

@@ -1,7 +1,8 @@
 // What the report's charts share: dates, colours, axes and sizing.
-/* global uPlot */
 
 /** @typedef {import("../third_party/uplot/uPlot")} Chart */
+
+const { uPlot } = globalThis;
 
 export const secondsPerDay = 86400;
 

@@ -33,7 +33,3 @@ export interface Data {
   traces: Record<string, Trace | null>;
   proposals: Proposal[];
 }
-
-declare global {
-  const uPlot: typeof import("../third_party/uplot/uPlot");
-}
