@@ -45,7 +45,7 @@ func kinds() []*kind {
 		{"pause", "SIGSTOP of a processor, past its session timeout", oneProcessor, 6, 7 * s, 10 * s, pauseProcessor},
 		{"delete", "kill -9, and the data folder deleted", oneProcessor, 4, 0, s, deleteData},
 		{"corrupt", "kill -9, and a file in the data folder damaged", oneProcessor, 6, 0, s, corruptData},
-		{"cut", "Replies lost, then every connection dropped, three times", network, 10, s / 10, s / 2, cutConnections},
+		{"cut", "Replies lost, then every connection dropped, three times", network, 7, s / 10, s / 2, cutConnections},
 		{"kill-broker", "kill -9 of a broker", oneBroker, 5, 0, 4 * s, killBroker},
 		{"roll", "Rolling restart of the processors", allProcessors, 2, 0, 0, rollProcessors},
 		{"roll-brokers", "Rolling restart of the brokers", allBrokers, 1, 0, 0, rollBrokers},
