@@ -1,7 +1,6 @@
 package events
 
 import (
-	"bytes"
 	"fmt"
 	"strconv"
 	"strings"
@@ -101,7 +100,10 @@ func (p Price) AppendText(b []byte) ([]byte, error) {
 	point := len(b)
 	b = strconv.AppendInt(b, int64(One+p%One), 10)
 	b[point] = '.'
-	return bytes.TrimRight(b, "0"), nil
+	for b[len(b)-1] == '0' {
+		b = b[:len(b)-1]
+	}
+	return b, nil
 }
 
 // MarshalText returns the price as [Price.String] gives it.

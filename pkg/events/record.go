@@ -40,6 +40,20 @@ const typePrefix = `{"type":"`
 // AppendJSON appends the record as one line of JSON, with no line break.
 func AppendJSON(b []byte, record Record) []byte {
 	b = append(append(append(b, typePrefix...), record.Type()...), '"')
+	switch record := record.(type) {
+	case *StrikeAdded:
+		return append(record.appendFields(b), '}')
+	case *StrikeDelisted:
+		return append(record.appendFields(b), '}')
+	case *Chain:
+		return append(record.appendFields(b), '}')
+	default:
+		return appendReflected(b, record)
+	}
+}
+
+// appendReflected appends the record's fields, after others, and the closing brace.
+func appendReflected(b []byte, record Record) []byte {
 	brace := len(b)
 	b, err := json.Append(b, record, 0)
 	if err != nil {

@@ -1,0 +1,26 @@
+package events
+
+import (
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+// A field that is added to one of these types fails here until encode.go has it too.
+func TestEncodingByFieldEqualsReflection(t *testing.T) {
+	records := rapid.OneOf(
+		rapid.Map(rapid.Make[StrikeAdded](), func(r StrikeAdded) Record { return &r }),
+		rapid.Map(rapid.Make[StrikeDelisted](), func(r StrikeDelisted) Record { return &r }),
+		rapid.Map(rapid.Make[Chain](), func(r Chain) Record {
+			r.Strikes = append(r.Strikes, r.Strikes[max(0, len(r.Strikes)-1):]...)
+			return &r
+		}),
+	)
+	rapid.Check(t, func(t *rapid.T) {
+		record := records.Draw(t, "record")
+		want := appendReflected([]byte(typePrefix+record.Type()+`"`), record)
+		if got := AppendJSON(nil, record); string(got) != string(want) {
+			t.Fatalf("got  %s\nwant %s", got, want)
+		}
+	})
+}
