@@ -9,6 +9,7 @@ package embedded
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"net"
 	"os"
 	"strconv"
@@ -17,6 +18,7 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/strikeline/strikeline/internal/cluster"
 )
@@ -64,7 +66,16 @@ func Start(config Config, options ...kfake.Opt) (*Broker, error) {
 		_, _ = listener.Close(), b.folder.Close()
 		return nil, fmt.Errorf("start the embedded broker: %w", err)
 	}
+	b.ControlKey(kmsg.Fetch.Int16(), liftFetchLimit)
 	return b, nil
+}
+
+// liftFetchLimit leaves a fetch only its limit for each partition. When kfake
+// stops at the limit for the whole fetch, it omits the list of aborted
+// transactions, and a read_committed consumer takes their records for committed.
+func liftFetchLimit(request kmsg.Request) (kmsg.Response, error, bool) { //nolint:revive,staticcheck // kfake sets the order.
+	request.(*kmsg.FetchRequest).MaxBytes = math.MaxInt32
+	return nil, nil, false
 }
 
 // Close stops the broker, and saves its state if it has a folder.

@@ -1,10 +1,12 @@
 package embedded_test
 
 import (
+	"errors"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/embedded"
@@ -66,5 +68,32 @@ func TestAddressesThatAreRefused(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", addr, err, want)
 		}
+	}
+}
+
+func TestAFullFetchHidesAbortedRecords(t *testing.T) {
+	broker := embedded.ForTest(t, kfake.SeedTopics(1, "events"))
+	writer, err := broker.Flags().Connect(t.Context(), kgo.TransactionalID("writer"), kgo.DefaultProduceTopic("events"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer writer.Close()
+	for _, value := range []string{"aborted", "committed"} {
+		err := errors.Join(
+			writer.BeginTransaction(),
+			writer.ProduceSync(t.Context(), kgo.StringRecord(value)).FirstErr(),
+			writer.EndTransaction(t.Context(), value == "committed"),
+		)
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	reader, err := broker.Flags().Connect(t.Context(), kgo.ConsumeTopics("events"), kgo.FetchIsolationLevel(kgo.ReadCommitted()), kgo.FetchMaxBytes(1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer reader.Close()
+	if first := reader.PollRecords(t.Context(), 1).Records(); len(first) != 1 || string(first[0].Value) != "committed" {
+		t.Errorf("read %+v", first)
 	}
 }
