@@ -208,7 +208,7 @@ func TestYoungRequestIsPending(t *testing.T) {
 
 func TestReportUnderAnotherProductCode(t *testing.T) {
 	t.Parallel()
-	flags, _ := publish(t, drop("old-report"), swap("report", "OZC", "PY"))
+	flags, _ := publish(t, drop("old-report"), swap("report", "OZC", "C"))
 	rulebook, err := rules.Load()
 	must(t, err)
 	if found, _ := violations(t, flags, auditor.Options{Rulebook: rulebook}); len(found) > 0 {
