@@ -4,16 +4,16 @@ import (
 	"context"
 
 	"github.com/strikeline/strikeline/internal/cli"
+	"github.com/strikeline/strikeline/internal/desk"
 	"github.com/strikeline/strikeline/internal/explain"
 	"github.com/strikeline/strikeline/internal/feed"
 	"github.com/strikeline/strikeline/pkg/calendar"
-	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
 )
 
 type explainCmd struct {
-	Series events.SeriesID `arg:"" help:"The series, as in OZC-2022-03."`
-	Strike events.Price    `arg:"" help:"The strike, in the future's quote unit. Put -- before the series if it is negative."`
+	Series desk.Series `arg:"" help:"The series, as in OZC-2022-03."`
+	Strike desk.Strike `arg:"" help:"The strike, in the future's quote unit: 1200, -7.5 or \"585'4\"."`
 	inputFlags
 
 	On     calendar.Date `placeholder:"DATE" help:"The trading day to ask about, before its settlement. The default is the day after the last price."`
@@ -27,7 +27,7 @@ func (*explainCmd) Help() string {
 Examples:
 
   replay explain OZC-2022-03 1200 prices.csv --on 2021-12-13
-  replay explain --on 2021-12-13 -- CZC-2022-03 -15 prices.csv`
+  replay explain CZC-2022-03 -15 prices.csv`
 }
 
 func (c *explainCmd) Run(ctx context.Context, env *cli.Env) error {
@@ -35,11 +35,11 @@ func (c *explainCmd) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return err
 	}
-	series, err := rulebook.Series(c.Series)
+	series, err := rulebook.Series(c.Series.SeriesID)
 	if err != nil {
 		return cli.Usagef("%w", err)
 	}
-	question := explain.Question{Series: series, Strike: c.Strike, On: c.On, From: c.From, AssumeNoOpenInterest: c.AssumeNoOpenInterest}
+	question := explain.Question{Series: series, Strike: c.Strike.Price, On: c.On, From: c.From, AssumeNoOpenInterest: c.AssumeNoOpenInterest}
 	var explanation *explain.Explanation
 	err = c.read(ctx, env, []*rules.Rulebook{rulebook}, func(in *feed.Feed) (err error) {
 		explanation, err = explain.Run(in, rulebook, question)
