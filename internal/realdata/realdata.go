@@ -5,22 +5,20 @@ package realdata
 import (
 	"os"
 	"path/filepath"
-	"runtime"
 	"testing"
 )
 
-// Path returns the named file or folder of real data, or skips the test. It
-// looks in $STRIKELINE_REAL_DATA, or else in shared/data beside the checkout.
+// Path returns the named file or folder in $STRIKELINE_REAL_DATA. It skips the
+// test if that is not set.
 func Path(t testing.TB, name string) string {
 	t.Helper()
 	folder := os.Getenv("STRIKELINE_REAL_DATA")
 	if folder == "" {
-		_, source, _, _ := runtime.Caller(0)
-		folder = filepath.Join(filepath.Dir(source), "..", "..", "..", "shared", "data")
+		t.Skipf("needs the exchange's %s; set STRIKELINE_REAL_DATA to the folder that holds it", name)
 	}
 	path := filepath.Join(folder, name)
 	if _, err := os.Stat(path); err != nil {
-		t.Skipf("needs the exchange's %s; set STRIKELINE_REAL_DATA to the folder that holds it", name)
+		t.Fatal(err)
 	}
 	return path
 }
