@@ -108,7 +108,8 @@ func (s *schedule) product(p *rules.Product, terms *rules.Terms) *scheduleProduc
 func roundingOf(p *rules.Product) events.Price {
 	legs := make([]events.Price, len(p.Legs))
 	last := &legs[len(legs)-1]
-	for *last = 1; p.Price(legs) == 0; *last *= 2 {
+	for *last = 1; p.Price(legs) == 0; {
+		*last *= 2
 	}
 	return max(p.Price(legs), -p.Price(legs))
 }

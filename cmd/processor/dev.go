@@ -71,7 +71,7 @@ func (c *devCmd) Run(ctx context.Context, env *cli.Env) error {
 		Log:        env.Log,
 		Metrics:    metrics.New(),
 	}
-	page, stopServing, err := c.HTTP.serve(ctx, env, config.Kafka, rulebook, config.Metrics, config.InstanceID)
+	page, stopServing, err := c.HTTP.serve(env, config.Kafka, rulebook, config.Metrics, config.InstanceID)
 	if err != nil {
 		return err
 	}

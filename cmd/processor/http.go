@@ -1,8 +1,6 @@
 package main
 
 import (
-	"context"
-
 	"github.com/strikeline/strikeline/internal/cli"
 	"github.com/strikeline/strikeline/internal/cluster"
 	"github.com/strikeline/strikeline/internal/metrics"
@@ -20,7 +18,7 @@ type httpFlags struct {
 // serve starts the HTTP server and returns the page's address, which is empty
 // if it is off. The server runs until stop, so that probes and scrapes are
 // answered while the loop winds down.
-func (f httpFlags) serve(_ context.Context, env *cli.Env, kafka cluster.Flags, rulebook *rules.Rulebook, m *metrics.Metrics, instance string) (url string, stop func(), err error) {
+func (f httpFlags) serve(env *cli.Env, kafka cluster.Flags, rulebook *rules.Rulebook, m *metrics.Metrics, instance string) (url string, stop func(), err error) {
 	if f.HTTPAddr == "off" || f.HTTPAddr == "" {
 		return "", func() {}, nil
 	}

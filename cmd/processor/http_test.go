@@ -25,7 +25,7 @@ func TestHTTPFlags(t *testing.T) {
 		return grammar.HTTP
 	}
 	serve := func(args ...string) (string, error) {
-		url, stop, err := parse(args...).serve(t.Context(), new(cli.Env), kafka, nil, metrics.New(), "test")
+		url, stop, err := parse(args...).serve(new(cli.Env), kafka, nil, metrics.New(), "test")
 		if err == nil {
 			t.Cleanup(stop)
 		}

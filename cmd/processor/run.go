@@ -48,7 +48,7 @@ func (c *runCmd) Run(ctx context.Context, env *cli.Env) error {
 		Log:        env.Log,
 		Metrics:    metrics.New(),
 	}
-	_, stopServing, err := c.HTTP.serve(ctx, env, c.Kafka, rulebook, config.Metrics, config.InstanceID)
+	_, stopServing, err := c.HTTP.serve(env, c.Kafka, rulebook, config.Metrics, config.InstanceID)
 	if err != nil {
 		return err
 	}

@@ -24,7 +24,7 @@ type listener struct {
 
 func (s *site) stream(query string, headers ...string) *listener {
 	s.t.Helper()
-	response, err := http.DefaultClient.Do(s.newRequest(http.MethodGet, "/v1/events"+query, "", headers...)) //nolint:bodyclose // The test's cleanup does.
+	response, err := http.DefaultClient.Do(s.newRequest(http.MethodGet, "/v1/events"+query, "", headers...))
 	must(s.t, err)
 	s.t.Cleanup(func() { response.Body.Close() })
 	if response.StatusCode != http.StatusOK {

@@ -172,8 +172,11 @@ func (r *Rulebook) index() {
 		for _, leg := range product.Legs {
 			// Even a future with no options has a book, which guards its prices.
 			code := leg.Future.Code
+			if _, known := r.books[code]; !known {
+				r.books[code] = nil
+			}
 			if r.fedBy[code] == nil {
-				r.fedBy[code], r.books[code] = []string{code}, r.books[code]
+				r.fedBy[code] = []string{code}
 			}
 			if !slices.Contains(r.fedBy[code], product.Book) {
 				r.fedBy[code] = append(r.fedBy[code], product.Book)
