@@ -3,12 +3,12 @@ PREFIX  ?= $(HOME)/.local
 RELEASE := $(shell sed -n 's/^var version = "\(.*\)"/\1/p' internal/cli/version.go)
 COMMIT  := $(shell git rev-parse --short HEAD 2>/dev/null)
 VERSION ?= $(RELEASE)$(if $(COMMIT),+$(COMMIT))
-BUILD   := CGO_ENABLED=0 $(GO) build -ldflags '-s -w -X github.com/strikeline/strikeline/internal/cli.version=$(VERSION)'
+BUILD   := CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-s -w -X github.com/strikeline/strikeline/internal/cli.version=$(VERSION)'
 
 PLATFORMS  ?= linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
 WITH_KAFKA := $(GO) run ./internal/kafkatest/with-kafka --
 
-.PHONY: help build demo install dist test test-kafka test-tools chaos bench lint clean
+.PHONY: help build demo install dist test test-kafka test-tools chaos bench lint api clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-11s %s\n", $$1, $$2}' Makefile
@@ -27,7 +27,7 @@ dist: ## Make static archives, the packaged chart and checksums in dist/ (needs 
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
 		name=strikeline-$(RELEASE)-$$platform; \
-		GOOS=$${platform%-*} GOARCH=$${platform#*-} $(BUILD) -trimpath -o dist/$$name/ ./cmd/...; \
+		GOOS=$${platform%-*} GOARCH=$${platform#*-} $(BUILD) -o dist/$$name/ ./cmd/...; \
 		cp -R LICENSE README.md docs examples schemas dist/$$name/; \
 		find dist/$$name -name '*_test.go' -delete; \
 		tar -C dist -czf dist/$$name.tar.gz $$name; \
@@ -61,6 +61,9 @@ lint: node_modules ## Run golangci-lint, ESLint and tsc
 node_modules: package-lock.json
 	npm ci --silent
 	@touch $@
+
+api: ## Record additions to the public surface in api/
+	RECORD_API=1 $(GO) test -count=1 -run TestSurface ./cmd/... ./internal/metrics ./internal/surface
 
 clean: ## Remove what the other targets built
 	rm -rf bin dist .cache node_modules

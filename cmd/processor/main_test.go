@@ -1,0 +1,12 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/strikeline/strikeline/internal/cli"
+	"github.com/strikeline/strikeline/internal/surface"
+)
+
+func TestSurfaceOfTheCommand(t *testing.T) {
+	surface.HoldCommand(t, "../../api/processor.txt", cli.Parser("processor", new(commands)).Model.Node)
+}
