@@ -11,7 +11,7 @@ import (
 
 const module = "github.com/strikeline/strikeline/"
 
-// mayImport is the table of docs/architecture.md.
+// mayImport is the table of docs/development.md.
 var mayImport = map[string][]string{
 	"pkg/calendar": {},
 	"pkg/events":   {"pkg/calendar"},
