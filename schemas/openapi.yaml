@@ -109,7 +109,7 @@ paths:
         - $ref: '#/components/parameters/product'
         - name: recent
           in: query
-          description: Start with up to this many earlier events, of those seen since this instance started.
+          description: Start with up to this many earlier events, of those since this instance first served the chains.
           schema: {type: integer, minimum: 0, maximum: 1000, default: 0}
         - name: Last-Event-ID
           in: header

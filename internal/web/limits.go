@@ -20,7 +20,7 @@ type limits struct {
 	writeTime  time.Duration // to take a response, or one write of a stream
 	idleTime   time.Duration
 	answerTime time.Duration // for the processor to answer a strike request
-	viewTime   time.Duration // for the chains to be read, after a start
+	viewTime   time.Duration // for the chains to be read, at the first call
 
 	callRate     rate.Limit // calls under /v1 from one address
 	callBurst    int
@@ -41,7 +41,7 @@ var defaultLimits = limits{
 	writeTime:  30 * time.Second,
 	idleTime:   time.Minute,
 	answerTime: 15 * time.Second,
-	viewTime:   3 * time.Second,
+	viewTime:   10 * time.Second,
 
 	callRate:     200,
 	callBurst:    1000,

@@ -13,6 +13,10 @@ import (
 // liveMarket is the server's view of the chains, and the events that moved it lately.
 type liveMarket struct {
 	events *eventLog
+	// wanted is closed by the first call that needs the view. An instance that
+	// nobody asks is so spared the memory of every chain and the decoding of every event.
+	wanted chan struct{}
+	want   func()
 
 	mu     sync.Mutex
 	view   *client.View  // nil while it is being read
@@ -21,8 +25,11 @@ type liveMarket struct {
 }
 
 func newLiveMarket(keptEvents int) *liveMarket {
+	wanted := make(chan struct{})
 	return &liveMarket{
 		events: newEventLog(keptEvents),
+		wanted: wanted,
+		want:   sync.OnceFunc(func() { close(wanted) }),
 		why:    errors.New("they are still being read"),
 		loaded: make(chan struct{}),
 	}
@@ -65,14 +72,15 @@ func (m *liveMarket) drop(why error) {
 
 // current returns the view, or why there is none.
 func (m *liveMarket) current() (*client.View, error) {
+	m.want()
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return m.view, m.why
 }
 
-// awaitView returns the view. It waits a little for one, so that a script that
-// calls straight after the start gets an answer.
+// awaitView returns the view. It waits a while for one, so that the first call gets an answer.
 func (s *Server) awaitView(r *http.Request) (*client.View, *problem) {
+	s.market.want()
 	s.market.mu.Lock()
 	loaded := s.market.loaded
 	s.market.mu.Unlock()

@@ -61,7 +61,7 @@ func (l *rejectLog) take(fetches kgo.Fetches, restarted bool) error {
 		// In a flood, most rejects would be decoded only to be dropped.
 		for _, record := range slices.Backward(p.Records[max(0, len(p.Records)-keptRejects):]) {
 			var r events.InputRejected
-			if events.Parse(record.Value, &r) == nil {
+			if events.ParseInto(record.Value, &r) == nil {
 				fresh = append(fresh, reject{record.Timestamp.UTC(), r.Code, r.Message, r.Origin, &r.Record, r.Truncated})
 			}
 		}

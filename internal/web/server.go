@@ -132,7 +132,11 @@ func serve(listener net.Listener, config Config, limits limits) (*Server, error)
 	}
 	s.running.Go(func() { s.lag.Run(ctx) })
 	s.running.Go(func() {
-		keepReading(ctx, config.Log, "chains", func() error { return s.market.follow(ctx, s.kafka) })
+		select {
+		case <-s.market.wanted:
+			keepReading(ctx, config.Log, "chains", func() error { return s.market.follow(ctx, s.kafka) })
+		case <-ctx.Done():
+		}
 	})
 	s.running.Go(func() {
 		keepReading(ctx, config.Log, "rejects", func() error { return s.rejects.follow(ctx, options, topics.Rejects) })
