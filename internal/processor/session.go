@@ -49,7 +49,7 @@ type session struct {
 	revoked atomic.Bool
 	wake    atomic.Pointer[context.CancelFunc]
 
-	committed      bool            // at least once
+	lastCommit     time.Time
 	otherRulebooks map[string]bool // those that have been logged
 }
 
@@ -97,7 +97,7 @@ func (in *instance) runSession(ctx context.Context, first bool) (committed bool,
 	for err == nil {
 		err = s.turn()
 	}
-	return s.committed, err
+	return !s.lastCommit.IsZero(), err
 }
 
 func (s *session) options(ctx context.Context) []kgo.Opt {

@@ -144,6 +144,7 @@ func (s *session) commit(began time.Time) error {
 	// A stop waits for the commit. Past the timeout the broker has aborted it.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(s.ctx), 2*s.Tuning.TransactionTimeout)
 	defer cancel()
+	s.awaitCompletion(ctx)
 	if err := s.kafka.Begin(); err != nil {
 		s.Metrics.Aborted(&tx.tally)
 		return fmt.Errorf("begin a transaction: %w", err)
@@ -173,7 +174,7 @@ func (s *session) commit(began time.Time) error {
 		s.Log.Info().Msg("a transaction was not confirmed, and will be done again")
 		return s.restoreAgain(tx.decided)
 	}
-	s.committed = true
+	s.lastCommit = time.Now()
 	s.Metrics.Committed(&tx.tally, time.Since(began))
 	if err := s.reached(stageCommitted); err != nil {
 		return err
