@@ -11,6 +11,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -43,6 +44,8 @@ type flags struct {
 
 	Streams        bool     `default:"true" negatable:"" help:"Run the Kafka Streams peer."`
 	ProcessorFlags []string `sep:"none" placeholder:"--FLAG=VALUE" help:"A further flag for processor run. Repeatable."`
+
+	Broker map[string]string `placeholder:"NAME=VALUE" help:"A further setting for the broker. Repeatable."`
 
 	JSON   string `default:".cache/bench.json" placeholder:"FILE" help:"Where to write the figures as JSON (default: ${default})."`
 	Format string `default:"text" enum:"text,markdown" help:"Print the tables as text or markdown."`
@@ -135,11 +138,13 @@ func (b *bench) measure(ctx context.Context, live bool) error {
 }
 
 func (b *bench) measureLive(ctx context.Context, venues []*venue) error {
+	// A cleaning would land on whichever contender's turn it was.
+	properties := map[string]string{"log.cleaner.backoff.ms": "3600000"}
+	maps.Copy(properties, b.Broker)
 	kafka, err := kafkatest.Start(ctx, kafkatest.Config{
-		Dir:      filepath.Join(b.tools.scratch, "kafka"),
-		JVMFlags: []string{"-Xms1g", "-Xmx1g"},
-		// A cleaning would land on whichever contender's turn it was.
-		Properties: map[string]string{"log.cleaner.backoff.ms": "3600000"},
+		Dir:        filepath.Join(b.tools.scratch, "kafka"),
+		JVMFlags:   []string{"-Xms1g", "-Xmx1g"},
+		Properties: properties,
 	})
 	if err != nil {
 		return err
