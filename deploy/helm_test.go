@@ -80,7 +80,7 @@ func TestToolChartInstallsAndRuns(t *testing.T) {
 		_, url := api.runPod("full", "strikeline-0", api.install("full", "strikeline", "strikeline", []string{broker.Addr()}, "-f", everything))
 
 		want := must(must(rules.Load(
-			must(rules.ReadOverlay("practice")), must(rules.Set("OZC.reduced.percent", "35")), must(rules.ParseOverlay("soybeans", []byte(soybeans))),
+			must(rules.ReadOverlay("practice")), must(rules.Setting("OZC.reduced.percent", "35")), must(rules.ParseOverlay("soybeans", []byte(soybeans))),
 		)).Select("OZC", "OZS")).Fingerprint()
 		if !strings.Contains(string(must(get(url+"/metrics"))), `rulebook="`+want+`"`) {
 			t.Errorf("the processor does not run rulebook %s, with all three overlays", want)

@@ -2,6 +2,7 @@ package schemas
 
 import (
 	"encoding/json"
+	"flag"
 	"maps"
 	"os"
 	"path/filepath"
@@ -16,6 +17,9 @@ import (
 
 	"github.com/strikeline/strikeline/pkg/events"
 )
+
+// The same cases each time, unless -rapid.seed gives others.
+func init() { _ = flag.Set("rapid.seed", "1") }
 
 func TestSchemasHaveTheFieldsOfTheGoTypes(t *testing.T) {
 	for _, record := range records {

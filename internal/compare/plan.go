@@ -78,7 +78,7 @@ func tryEach(changes []Change, path string, values []string) ([]Change, error) {
 	var tried []Change
 	for _, change := range changes {
 		for _, value := range values {
-			overlay, err := rules.Set(strings.TrimSpace(path), strings.TrimSpace(value))
+			overlay, err := rules.Setting(strings.TrimSpace(path), strings.TrimSpace(value))
 			if err != nil {
 				return nil, err
 			}

@@ -54,7 +54,7 @@ func (a *Adoption) Confirm(ctx context.Context, f *Feed, patience time.Duration)
 		answers.PollFetches(wait).EachRecord(func(record *kgo.Record) {
 			var answer events.StrikeRequestAnswered
 			place, ours := f.adopting[string(record.Key)]
-			if !ours || events.Parse(record.Value, &answer) != nil || answer.Requester != adoptOperator {
+			if !ours || events.ParseInto(record.Value, &answer) != nil || answer.Requester != adoptOperator {
 				return
 			}
 			delete(f.adopting, string(record.Key))

@@ -37,7 +37,7 @@ type Outcome struct {
 type Decider struct {
 	partition *state.Partition
 	journal   state.Journal
-	by        state.Decider
+	by        state.DecidedBy
 	engine    *engine.Engine
 	// apply is the engine's, except in tests that need it to panic.
 	apply func(*engine.Book, events.Input, *engine.Result)
@@ -56,7 +56,7 @@ func NewDecider(rulebook *rules.Rulebook, release string, journal state.Journal,
 	return &Decider{
 		partition: partition,
 		journal:   journal,
-		by:        state.Decider{Rulebook: rulebook.Fingerprint(), Release: release},
+		by:        state.DecidedBy{Rulebook: rulebook.Fingerprint(), Release: release},
 		engine:    eng,
 		apply:     eng.Apply,
 		untaken:   make(map[string][]events.Input),

@@ -24,7 +24,7 @@ func (r *rig) rejected() []events.InputRejected {
 	values := r.values(r.names.Rejects)[""]
 	rejected := make([]events.InputRejected, len(values))
 	for i, value := range values {
-		r.must(events.Parse([]byte(value), &rejected[i]))
+		r.must(events.ParseInto([]byte(value), &rejected[i]))
 	}
 	return rejected
 }

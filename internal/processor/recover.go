@@ -235,7 +235,7 @@ func checkAgainstChains(ctx context.Context, client *kgo.Client, topic string, r
 				}
 				var chain events.Chain
 				name := series.ID.String()
-				if err := events.Parse(published[name], &chain); err != nil || chain.Seq != series.Seq || chain.TradeDate != series.TradeDate {
+				if err := events.ParseInto(published[name], &chain); err != nil || chain.Seq != series.Seq || chain.TradeDate != series.TradeDate {
 					return fmt.Errorf("the recovered state has %s at seq %d on %s, and %s does not; %s", name, series.Seq, series.TradeDate, topic, remedy)
 				}
 				delete(published, name)

@@ -138,7 +138,7 @@ func TestStateBehindTheCommittedOffsetsIsRefused(t *testing.T) {
 }
 
 func otherRulebook(t *testing.T) *rules.Rulebook {
-	overlay, err := rules.Set("OZC.reduced.percent", "35")
+	overlay, err := rules.Setting("OZC.reduced.percent", "35")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -53,7 +53,7 @@ func corn(t *testing.T, overlays ...rules.Overlay) *rules.Rulebook {
 }
 
 func wider(t *testing.T) *rules.Rulebook {
-	return corn(t, must(rules.Set("OZC.regular.percent", "60")), must(rules.Set("OZC.basis", "notice")))
+	return corn(t, must(rules.Setting("OZC.regular.percent", "60")), must(rules.Setting("OZC.basis", "notice")))
 }
 
 func settlement(date, price string) string {

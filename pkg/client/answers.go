@@ -80,7 +80,7 @@ func (d *answerDesk) deliver(record *kgo.Record) {
 	defer d.mu.Unlock()
 	waiters := d.waiting[string(record.Key)]
 	var answer events.StrikeRequestAnswered
-	if len(waiters) == 0 || events.Parse(record.Value, &answer) != nil {
+	if len(waiters) == 0 || events.ParseInto(record.Value, &answer) != nil {
 		return
 	}
 	claimed := slices.ContainsFunc(waiters, func(w *waiter) bool { return w.address.Series == answer.Series })

@@ -51,7 +51,7 @@ func (c *Client) readChains(ctx context.Context, want func(key []byte) bool) (ma
 
 func (c *Client) decodeChain(key string, value []byte) (*events.Chain, error) {
 	chain := new(events.Chain)
-	if err := events.Parse(value, chain); err != nil {
+	if err := events.ParseInto(value, chain); err != nil {
 		return nil, fmt.Errorf("%s, key %s: %w", c.topics.chains, key, err)
 	}
 	return chain, nil

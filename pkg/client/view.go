@@ -225,7 +225,7 @@ func (v *View) takePrice(record *kgo.Record) error {
 	if len(record.Value) == 0 {
 		head.Series, err = events.ParseSeriesID(string(record.Key))
 	} else {
-		err = events.Parse(withoutStrikes(record.Value), &head)
+		err = events.ParseInto(withoutStrikes(record.Value), &head)
 	}
 	if err != nil {
 		return unreadable(record, err)

@@ -65,14 +65,6 @@ func (e *Engine) apply(book *Book, in events.Input, result *Result) {
 	}
 }
 
-// AssumeNoOpenInterest acts as an empty report for each series that settled on
-// the book's date and has no report for it. A backtest calls it after each
-// day's inputs. It overwrites result as [Engine.Apply] does.
-func (e *Engine) AssumeNoOpenInterest(book *Book, result *Result) {
-	result.reset()
-	e.begin(book, result).assumeNoOpenInterest()
-}
-
 // decision is the work on one input: its methods read the rules, change the
 // book and add to the result.
 type decision struct {

@@ -40,7 +40,8 @@ func (m *Market) Apply(in events.Input) *Result {
 	return &m.result
 }
 
-// AssumeNoOpenInterest does [Engine.AssumeNoOpenInterest] for every book.
+// AssumeNoOpenInterest acts as an empty report for each series that settled on
+// its book's date and has no report for it. A backtest calls it after each day's inputs.
 func (m *Market) AssumeNoOpenInterest() *Result {
 	m.result.reset()
 	for _, book := range m.books {

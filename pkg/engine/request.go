@@ -107,7 +107,7 @@ func (s *Series) checkRequested(price events.Price) *events.Refusal {
 		}
 	}
 	if has(s.Suppressed, price) {
-		return events.Refuse(events.CodeOperatorDelisted, "an operator delisted strike %s of %s, and only an operator can list it again", price, s.ID)
+		return events.Refuse(events.CodeDelistedByOperator, "an operator delisted strike %s of %s, and only an operator can list it again", price, s.ID)
 	}
 	return nil
 }

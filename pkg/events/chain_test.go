@@ -38,7 +38,7 @@ func TestEventsRoundTrip(t *testing.T) {
 	if _, err := events.ParseEvent([]byte(`{"type":"SeriesHalted"}`)); !errors.Is(err, events.ErrUnknownEvent) {
 		t.Errorf("an unknown type gave %v", err)
 	}
-	if err := events.Parse([]byte(life[0]), new(events.Chain)); err == nil {
+	if err := events.ParseInto([]byte(life[0]), new(events.Chain)); err == nil {
 		t.Error("an event read as a chain")
 	}
 }

@@ -1,10 +1,14 @@
 package events
 
 import (
+	"flag"
 	"testing"
 
 	"pgregory.net/rapid"
 )
+
+// The same cases each time, unless -rapid.seed gives others.
+func init() { _ = flag.Set("rapid.seed", "1") }
 
 // A field that is added to one of these types fails here until encode.go has it too.
 func TestEncodingByFieldEqualsReflection(t *testing.T) {
@@ -21,6 +25,16 @@ func TestEncodingByFieldEqualsReflection(t *testing.T) {
 		want := appendReflected([]byte(typePrefix+record.Type()+`"`), record)
 		if got := AppendJSON(nil, record); string(got) != string(want) {
 			t.Fatalf("got  %s\nwant %s", got, want)
+		}
+	})
+}
+
+func TestAPlainPriceReadsAsDecimalReadsIt(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		text := rapid.StringMatching(`[0-9]{0,9}(\.[0-9]{0,7})?[-.e']?[0-9]?`).Draw(t, "text")
+		got, gotErr := ParsePrice(text)
+		if want, err := parseAnyForm(text); got != want || (gotErr == nil) != (err == nil) {
+			t.Fatalf("got %s and %v, want %s and %v", got, gotErr, want, err)
 		}
 	})
 }

@@ -2,9 +2,12 @@ package events
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
+	"sync"
+	"unicode/utf8"
 
 	"github.com/segmentio/encoding/json"
 
@@ -30,6 +33,9 @@ type rawInput struct {
 	Action    json.RawMessage `json:"action"`
 }
 
+// rawInputs spares each input an allocation several times its own size.
+var rawInputs = sync.Pool{New: func() any { return new(rawInput) }}
+
 type rawPosition struct {
 	Strike json.RawMessage `json:"strike"`
 	Calls  json.RawMessage `json:"calls"`
@@ -40,7 +46,11 @@ type rawPosition struct {
 // ParseInput reads and validates one input record. A price may be a string, a
 // JSON number or eighths. The input does not refer to data.
 func ParseInput(data []byte) (Input, *Refusal) {
-	var raw rawInput
+	raw := rawInputs.Get().(*rawInput)
+	defer func() {
+		*raw = rawInput{}
+		rawInputs.Put(raw)
+	}()
 	if refusal := raw.decode(data); refusal != nil {
 		return nil, refusal
 	}
@@ -92,6 +102,9 @@ func (raw *rawInput) decode(data []byte) *Refusal {
 }
 
 func nestsTooDeep(data []byte) bool {
+	if bytes.Count(data, []byte("{"))+bytes.Count(data, []byte("[")) <= MaxNesting {
+		return false
+	}
 	depth, quoted := 0, false
 	for i := 0; i < len(data) && depth <= MaxNesting; i++ {
 		switch c := data[i]; {
@@ -138,8 +151,8 @@ func (raw *rawInput) report(f *fieldReader) Input {
 			Puts:   optional(f, "puts", row.Puts, asCount),
 			Volume: optional(f, "volume", row.Volume, asCount),
 		}
-		if absent(row.Calls) && absent(row.Puts) && absent(row.Volume) {
-			f.fail(Refuse(CodeMalformed, "strike %s has none of the fields calls, puts and volume", report.Strikes[i].Strike))
+		if absent(row.Calls) && absent(row.Puts) && report.Strikes[i].Volume == 0 {
+			f.fail(Refuse(CodeMalformed, "strike %s has no field calls or puts, and no volume", report.Strikes[i].Strike))
 		}
 	}
 	return report
@@ -175,7 +188,7 @@ func (raw *rawInput) address() *StrikeRequestAnswered {
 	var f fieldReader
 	answer := &StrikeRequestAnswered{
 		RequestID: optional(&f, "", raw.RequestID, asText),
-		Requester: optional(&f, "", raw.Requester, asText) + optional(&f, "", raw.Operator, asText),
+		Requester: cmp.Or(optional(&f, "", raw.Requester, asText), optional(&f, "", raw.Operator, asText)),
 		Series:    fmt.Sprintf("%.40s", optional(&f, "", raw.Series, asText)),
 	}
 	if strike, err := ParsePrice(optional(&f, "", raw.Strike, asText)); err == nil {
@@ -212,7 +225,7 @@ func optional[T any](f *fieldReader, name string, raw json.RawMessage, parse fun
 		f.fail(Refuse(CodeMalformed, "%s: expected a single value, got %.20q", name, raw))
 		return value
 	case '"':
-		text = string(json.Unescape(raw))
+		text = unquote(raw)
 	default:
 		text = string(raw)
 	}
@@ -221,6 +234,13 @@ func optional[T any](f *fieldReader, name string, raw json.RawMessage, parse fun
 		f.fail(Refuse(CodeMalformed, "%s: %v", name, err))
 	}
 	return value
+}
+
+func unquote(raw json.RawMessage) string {
+	if bytes.IndexByte(raw, '\\') < 0 && utf8.Valid(raw) {
+		return string(raw[1 : len(raw)-1])
+	}
+	return string(json.Unescape(raw))
 }
 
 func list[T any](f *fieldReader, raw json.RawMessage) (items []T) {

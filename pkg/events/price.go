@@ -20,6 +20,8 @@ const (
 	MaxPrice = 10_000_000 * One
 
 	priceDecimals = 6
+	// maxPlainDigits before the point cannot reach MaxPrice.
+	maxPlainDigits = 7
 	// Text is measured before decimal sees it, because 1E1000000000 would make
 	// decimal allocate hundreds of megabytes.
 	maxPriceLength    = 32
@@ -28,6 +30,29 @@ const (
 
 // ParsePrice reads a decimal such as 585.75, or a price in eighths such as 585'6.
 func ParsePrice(text string) (Price, error) {
+	if price, ok := parsePlain(text); ok {
+		return price, nil
+	}
+	return parseAnyForm(text)
+}
+
+// parsePlain reads nearly every price that is ever sent, such as 585.75, with
+// none of decimal's allocations.
+func parsePlain(text string) (price Price, ok bool) {
+	whole, fraction, _ := strings.Cut(text, ".")
+	if whole == "" || len(whole) > maxPlainDigits || len(fraction) > priceDecimals {
+		return 0, false
+	}
+	for _, digit := range []byte(whole + fraction + "000000"[len(fraction):]) {
+		if digit < '0' || digit > '9' {
+			return 0, false
+		}
+		price = 10*price + Price(digit-'0')
+	}
+	return price, true
+}
+
+func parseAnyForm(text string) (Price, error) {
 	if len(text) > maxPriceLength {
 		return 0, fmt.Errorf("%.20q... is too long for a price, which has at most %d characters", text, maxPriceLength)
 	}

@@ -2,7 +2,7 @@
 // JSON form: one object whose first field, "type", names the Go type.
 //
 // Inputs are read with [ParseInput], which is strict and says what is wrong.
-// Outputs are read with [ParseEvent] or [Parse]. All are written with
+// Outputs are read with [ParseEvent] or [ParseInto]. All are written with
 // [AppendJSON]. Unknown fields are ignored, so later releases can add some.
 package events
 
@@ -63,8 +63,8 @@ func appendReflected(b []byte, record Record) []byte {
 	return b
 }
 
-// Parse reads an output record into the given one, which must be of its type.
-func Parse(data []byte, record Record) error {
+// ParseInto reads an output record into the given one, which must be of its type.
+func ParseInto(data []byte, record Record) error {
 	name, err := typeOf(data)
 	if err != nil {
 		return err

@@ -28,18 +28,18 @@ const (
 // Codes of well-formed requests and overrides that the rules turn down. The
 // first three also refuse open-interest reports.
 const (
-	CodeSeriesNotListed   Code = "series_not_listed"    // not listed yet
-	CodeSeriesExpired     Code = "series_expired"       // past its last trading day
-	CodeImplausibleStrike Code = "implausible_strike"   // not above zero, or too far from the price
-	CodeOffGrid           Code = "off_grid"             // on no ladder that applies to the series
-	CodeTooLate           Code = "too_late"             // a next-day request on the last trading day
-	CodeRequestsPaused    Code = "requests_paused"      // an operator paused the series' requests
-	CodeOperatorDelisted  Code = "delisted_by_operator" // an operator took the strike off
-	CodeRequestIDReused   Code = "request_id_reused"    // the id was accepted for something else
-	CodeSeriesFull        Code = "series_full"          // the series has its most strikes
-	CodeTooManyRequests   Code = "too_many_requests"    // the series remembers its most requests
-	CodeStrikeHeld        Code = "strike_held"          // a strike to delist has positions
-	CodeStrikeNotListed   Code = "strike_not_listed"    // a strike to delist is not listed
+	CodeSeriesNotListed    Code = "series_not_listed"    // not listed yet
+	CodeSeriesExpired      Code = "series_expired"       // past its last trading day
+	CodeImplausibleStrike  Code = "implausible_strike"   // not above zero, or too far from the price
+	CodeOffGrid            Code = "off_grid"             // on no ladder that applies to the series
+	CodeTooLate            Code = "too_late"             // a next-day request on the last trading day
+	CodeRequestsPaused     Code = "requests_paused"      // an operator paused the series' requests
+	CodeDelistedByOperator Code = "delisted_by_operator" // an operator took the strike off
+	CodeRequestIDReused    Code = "request_id_reused"    // the id was accepted for something else
+	CodeSeriesFull         Code = "series_full"          // the series has its most strikes
+	CodeTooManyRequests    Code = "too_many_requests"    // the series remembers its most requests
+	CodeStrikeHeld         Code = "strike_held"          // a strike to delist has positions
+	CodeStrikeNotListed    Code = "strike_not_listed"    // a strike to delist is not listed
 )
 
 // Refusal is why an input was not acted on.

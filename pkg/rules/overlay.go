@@ -79,11 +79,11 @@ func ParseOverlay(name string, text []byte) (Overlay, error) {
 	return overlayFrom(name, first.Content[0])
 }
 
-// Set returns an overlay that changes one setting throughout. The path starts
+// Setting returns an overlay that changes one setting throughout. The path starts
 // with products or groups, joined by "+", and goes on with the keys of a change;
 // "ladders" may be left out, as in OZC.reduced.percent. A path may also start
 // with "futures" or "products", as in futures.ZC.max_move. The value is YAML.
-func Set(settingPath, value string) (Overlay, error) {
+func Setting(settingPath, value string) (Overlay, error) {
 	name, keys := settingPath+"="+value, strings.Split(settingPath, ".")
 	if len(keys) < 2 || slices.Contains(keys, "") {
 		return Overlay{}, fmt.Errorf("%s: the path needs a product and a setting, as in OZC.reduced.percent", name)

@@ -67,7 +67,7 @@ func TestSet(t *testing.T) {
 		"products.OCD.start=2013-01-02":   "products: {OCD: {start: 2013-01-02}}",
 	} {
 		path, value, _ := strings.Cut(setting, "=")
-		overlay, err := rules.Set(path, value)
+		overlay, err := rules.Setting(path, value)
 		if err != nil {
 			t.Errorf("%s: %v", setting, err)
 		} else if must(rules.Load(overlay)).Fingerprint() != must(load(same)).Fingerprint() {
@@ -82,7 +82,7 @@ func TestSet(t *testing.T) {
 		"OZC.reduce.percent=35":  `OZC.reduce.percent=35: OZC has no ladder "reduce", only reduced, regular`,
 	} {
 		path, value, _ := strings.Cut(setting, "=")
-		overlay, err := rules.Set(path, value)
+		overlay, err := rules.Setting(path, value)
 		if err == nil {
 			_, err = rules.Load(overlay)
 		}

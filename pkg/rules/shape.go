@@ -68,6 +68,11 @@ func (c *shapeChecker) checkMapping(node *yaml.Node, spec reflect.Type, key stri
 	if node.Kind != yaml.MappingNode {
 		return faultAt(node, "%s must hold keys with values", key)
 	}
+	var keys []string
+	var fields []reflect.StructField
+	if spec.Kind() == reflect.Struct {
+		keys, fields = fieldsOf(spec)
+	}
 	for pair := range slices.Chunk(node.Content, 2) {
 		name, value := pair[0], pair[1]
 		var fault *shapeFault
@@ -81,7 +86,6 @@ func (c *shapeChecker) checkMapping(node *yaml.Node, spec reflect.Type, key stri
 				fault = c.check(value, reflect.StructField{Type: spec.Elem()}, name.Value)
 			}
 		default:
-			keys, fields := fieldsOf(spec)
 			if i := slices.Index(keys, name.Value); i >= 0 && name.Kind == yaml.ScalarNode {
 				fault = c.check(value, fields[i], name.Value)
 			} else {

@@ -69,7 +69,7 @@ func TestWriteFixture(t *testing.T) {
 		if refusal != nil {
 			t.Fatal(refusal)
 		}
-		p.Advance(fixtureJournal, int64(2*i), Decider{Rulebook: []string{"old", "new"}[min(i, 1)], Release: "1.0.0"})
+		p.Advance(fixtureJournal, int64(2*i), DecidedBy{Rulebook: []string{"old", "new"}[min(i, 1)], Release: "1.0.0"})
 		p.Admit("ZC", Origin{TopicID: fixtureOrigin.TopicID, Offset: int64(100 + i)})
 		eng.Apply(p.Book("ZC"), in, new(engine.Result))
 	}
@@ -87,7 +87,7 @@ func TestVersion1StateTopicOpens(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	progress := Progress{Journal: fixtureJournal, Next: 9, Stretches: []Stretch{{0, Decider{"old", "1.0.0"}}, {2, Decider{"new", "1.0.0"}}}}
+	progress := Progress{Journal: fixtureJournal, Next: 9, Stretches: []Stretch{{0, DecidedBy{"old", "1.0.0"}}, {2, DecidedBy{"new", "1.0.0"}}}}
 	if diff := cmp.Diff(progress, p.Progress()); diff != "" {
 		t.Error(diff)
 	}
@@ -172,7 +172,7 @@ func TestAnyLostAlteredOrNewerRecordIsNoticed(t *testing.T) {
 func TestProgressStartsAgainOnANewJournal(t *testing.T) {
 	records := fixtureRecords(t)
 	p := must(Restore(maps.Clone(records)))
-	other, by := Journal{ID: [16]byte{9}, Partitions: 12}, Decider{"new", "1.1.0"}
+	other, by := Journal{ID: [16]byte{9}, Partitions: 12}, DecidedBy{"new", "1.1.0"}
 	p.Advance(other, 1, by)
 	for _, change := range p.TakeChanges().Records {
 		records.Apply(change)

@@ -82,7 +82,7 @@ func (p *Partition) Admit(key string, origin Origin) bool {
 
 // Advance notes that the entry at an offset is being applied. If that starts a
 // stretch, it returns what decided the one before.
-func (p *Partition) Advance(journal Journal, offset int64, by Decider) (before Decider) {
+func (p *Partition) Advance(journal Journal, offset int64, by DecidedBy) (before DecidedBy) {
 	p.advanced = true
 	if p.progress.Journal != journal { // The offsets of another topic mean nothing here.
 		for _, stretch := range p.progress.Stretches {
@@ -91,10 +91,10 @@ func (p *Partition) Advance(journal Journal, offset int64, by Decider) (before D
 		p.progress = Progress{Journal: journal}
 	}
 	if offset < p.progress.Next {
-		return Decider{}
+		return DecidedBy{}
 	}
 	if last := p.progress.DeciderAt(offset); last != by {
-		stretch := Stretch{From: offset, Decider: by}
+		stretch := Stretch{From: offset, DecidedBy: by}
 		before, p.progress.Stretches = last, append(p.progress.Stretches, stretch)
 		put(p, stretchKey(stretch), &stretch, stretchFields)
 	}

@@ -14,8 +14,8 @@ type Journal struct {
 	Partitions int32
 }
 
-// Decider is what decides journal entries. The same one gives the same output.
-type Decider struct {
+// DecidedBy names what decides journal entries. The same one gives the same output.
+type DecidedBy struct {
 	Rulebook string // its fingerprint
 	Release  string
 }
@@ -23,7 +23,7 @@ type Decider struct {
 // Stretch is a run of journal entries with one decider. It ends where the next begins.
 type Stretch struct {
 	From int64 // the offset of its first entry
-	Decider
+	DecidedBy
 }
 
 // Progress says how far one journal partition has been applied, and by whom.
@@ -37,13 +37,13 @@ type Progress struct {
 }
 
 // DeciderAt returns what decided the entry at an offset before Next.
-func (p Progress) DeciderAt(offset int64) Decider {
+func (p Progress) DeciderAt(offset int64) DecidedBy {
 	for _, stretch := range slices.Backward(p.Stretches) {
 		if stretch.From <= offset {
-			return stretch.Decider
+			return stretch.DecidedBy
 		}
 	}
-	return Decider{}
+	return DecidedBy{}
 }
 
 // IsProgress reports whether [ReadProgress] needs the record with this key.

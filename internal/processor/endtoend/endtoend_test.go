@@ -174,7 +174,7 @@ func sameAsReplay(t *testing.T, kafka cluster.Flags, inputs []string) {
 		if event, err := events.ParseEvent([]byte(line)); err == nil {
 			key := event.Head().Series.String()
 			series[key] = append(series[key], line)
-		} else if err := events.Parse([]byte(line), &answer); err == nil {
+		} else if err := events.ParseInto([]byte(line), &answer); err == nil {
 			answers[answer.RequestID] = append(answers[answer.RequestID], line)
 		} else {
 			t.Fatal(err)
