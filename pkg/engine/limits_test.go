@@ -37,13 +37,10 @@ func TestAFullSeriesRefusesRequestsButFollowsItsRangeAndItsPositions(t *testing.
 	market := engine.NewMarket(load("", "OZC"))
 	market.Apply(corn("2022-12 2021-12-10 560"))
 	room := events.MaxStrikes - len(market.Lookup(december).Strikes)
-	add := func(count int) *events.StrikeRequestAnswered {
-		return market.Apply(&events.ListingOverride{Operator: "desk", Series: december, Action: events.ActionAdd, Strikes: oddStrikes(0, count)}).Answer
+	add := func(from events.Price, count int) *events.StrikeRequestAnswered {
+		return market.Apply(&events.ListingOverride{Operator: "desk", Series: december, Action: events.ActionAdd, Strikes: oddStrikes(from, count)}).Answer
 	}
-	if answer := add(room + 1); answer.Code != events.CodeSeriesFull {
-		t.Errorf("one strike too many gave %+v", answer)
-	}
-	if answer := add(room); answer.Status != events.StatusAdded {
+	if answer := add(0, room); answer.Status != events.StatusAdded {
 		t.Errorf("filling the series gave %+v", answer)
 	}
 	if answer := market.Apply(&events.StrikeRequest{RequestID: "r", Series: december, Strike: 1200 * events.One}).Answer; answer.Code != events.CodeSeriesFull {
@@ -57,6 +54,26 @@ func TestAFullSeriesRefusesRequestsButFollowsItsRangeAndItsPositions(t *testing.
 	}
 	if result := market.Apply(reportHolding(day("2021-12-13"), oddStrikes(2*events.One, 1500))); result.Refusal == nil || len(result.Events) > 0 {
 		t.Errorf("a report past twice the limit gave %d events", len(result.Events))
+	}
+	if answer := add(3*events.One, 499); answer.Status != events.StatusAdded {
+		t.Errorf("an operator's strikes up to twice the limit gave %+v", answer)
+	}
+	if answer := add(4*events.One, 1); answer.Code != events.CodeSeriesFull {
+		t.Errorf("one strike more gave %+v", answer)
+	}
+}
+
+func TestReportsOfOneWaitingDayAreBounded(t *testing.T) {
+	market := engine.NewMarket(load("", "OZC"))
+	market.Apply(corn("2022-12 2021-12-10 560"))
+	for i := range events.Price(33) {
+		report := &events.OpenInterest{Series: december, TradeDate: day("2021-12-13")}
+		for _, strike := range oddStrikes(i*events.One, events.MaxStrikes) {
+			report.Strikes = append(report.Strikes, events.Position{Strike: strike, Volume: 1})
+		}
+		if refusal := market.Apply(report).Refusal; (refusal != nil) != (i == 32) {
+			t.Errorf("report %d gave %v", i+1, refusal)
+		}
 	}
 }
 

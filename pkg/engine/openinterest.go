@@ -12,8 +12,10 @@ import (
 const (
 	// maxWaitingReports bounds the trade dates that a series' reports can run ahead of its book.
 	maxWaitingReports = 32
+	// maxWaitingRows keeps a series' stored record well under Kafka's usual megabyte.
+	maxWaitingRows = maxWaitingReports * events.MaxStrikes
 	// maxReportedStrikes is above the limit for requests, so that a series that
-	// requests have filled still lists whatever is held.
+	// requests have filled still lists whatever is held, or an operator adds.
 	maxReportedStrikes = 2 * events.MaxStrikes
 )
 
@@ -86,8 +88,14 @@ func (d decision) holdReport(s *Series, report Report) *events.Refusal {
 	i, found := slices.BinarySearchFunc(s.Reports, report.TradeDate, func(r Report, date calendar.Date) int {
 		return cmp.Compare(r.TradeDate, date)
 	})
+	rows := len(report.Held) + len(report.Traded)
+	for _, waiting := range s.Reports {
+		rows += len(waiting.Held) + len(waiting.Traded)
+	}
 	d.book.touch(s)
 	switch {
+	case rows > maxWaitingRows:
+		return events.Refuse(events.CodeTooLarge, "the reports that wait for %s's settlement would have more than %d rows, which is the limit", s.ID, maxWaitingRows)
 	case found:
 		s.Reports[i] = s.Reports[i].merged(report)
 	case len(s.Reports) >= maxWaitingReports:
@@ -122,7 +130,7 @@ func (d decision) assumeNoOpenInterest() {
 }
 
 // applyReport lists what is held, and counts idle days. Only the first report
-// for the day of the last evaluation counts or delists; any other just protects.
+// for the book's day, on which the series settled, counts or delists. Any other just protects.
 func (d decision) applyReport(s *Series, report Report) {
 	effective := d.calendar.Next(s.TradeDate)
 	d.book.touch(s)
@@ -131,13 +139,14 @@ func (d decision) applyReport(s *Series, report Report) {
 			d.add(s, effective, &events.StrikeAdded{Strike: price, Reason: events.ReasonOpenInterest, Rule: s.cite(effective).Discretion})
 		}
 	}
-	counts := report.TradeDate == s.TradeDate && report.TradeDate > s.ReportDate
+	newest := report.TradeDate > s.ReportDate
+	counts := newest && report.TradeDate == s.TradeDate && report.TradeDate == d.book.Date
 	s.ReportDate = max(s.ReportDate, report.TradeDate)
 	for i := range s.Strikes {
 		strike := &s.Strikes[i]
 		held := has(report.Held, strike.Price)
 		if report.TradeDate == s.ReportDate {
-			strike.Held = held
+			strike.Held = held || strike.Held && !newest
 		}
 		switch {
 		case held || has(report.Traded, strike.Price):

@@ -51,8 +51,8 @@ func (d decision) addByOrder(s *Series, order *Request, spec *rules.Series) *eve
 			return denial
 		}
 		order.Status = events.StatusAdded
-	} else if s.strikesWith(order.Strikes) > events.MaxStrikes {
-		return seriesFull(s.ID)
+	} else if s.strikesWith(order.Strikes) > maxReportedStrikes {
+		return seriesFull(s.ID, maxReportedStrikes)
 	}
 	for _, price := range order.Strikes {
 		if !s.lists(price) {

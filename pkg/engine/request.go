@@ -53,7 +53,7 @@ func (d decision) grant(order *Request, spec *rules.Series, date calendar.Date) 
 	}
 	switch {
 	case !queued && len(s.Strikes)+len(s.Queue) >= events.MaxStrikes:
-		return seriesFull(s.ID)
+		return seriesFull(s.ID, events.MaxStrikes)
 	case terms.Requests == rules.Dynamic:
 		d.addRequested(s, date, QueuedRequest{price, order.Key.ID})
 		order.Status, order.EffectiveDate = events.StatusAdded, date
@@ -126,6 +126,6 @@ func (s *Series) nearestValid(price events.Price) string {
 	return fmt.Sprintf("; the nearest valid strikes are %s and %s %s", below, above, s.Unit)
 }
 
-func seriesFull(id events.SeriesID) *events.Refusal {
-	return events.Refuse(events.CodeSeriesFull, "%s would have more than %d strikes, which is the limit", id, events.MaxStrikes)
+func seriesFull(id events.SeriesID, limit int) *events.Refusal {
+	return events.Refuse(events.CodeSeriesFull, "%s would have more than %d strikes, which is the limit", id, limit)
 }

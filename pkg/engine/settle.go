@@ -55,8 +55,8 @@ func (d decision) settleSeries(s *Series, date calendar.Date, price events.Price
 	}
 }
 
-// checkFresh goes by the future's own date. So a spread book accepts just the
-// prices that the future's book does, and their guards never disagree.
+// checkFresh goes by the future's own date. So a spread book that has seen
+// the same prices accepts just those that the future's book does.
 func (d decision) checkFresh(in *events.SettlementPrice) *events.Refusal {
 	for _, known := range d.book.Prices {
 		if known.TradeDate > in.TradeDate && known.Contract.Future == in.Future {
