@@ -15,6 +15,8 @@ import (
 //
 // An empty RequestID is filled with a random one. With an id of your own, a
 // request is safe to send again: an accepted one gets its first answer again.
+// Do not use one id and requester for two products, as the client cannot tell
+// another product's code from a second code of the same one.
 //
 // Give ctx a deadline, because nothing answers while no processor runs. If it
 // ends first, the error wraps [ErrNoAnswer]. A malformed request is not sent,

@@ -118,9 +118,9 @@ func (v *View) Chain(series events.SeriesID) (events.Chain, bool) {
 // and the yielded events never overlap and leave nothing out, so a program can
 // keep its own copy of the chains from the two.
 //
-// An error is the last thing that it yields. After an [ErrGap] the view is of no
-// more use: take a new one. After any other end, the next call carries on from
-// the same place. Only one loop at a time may follow a view.
+// An error is the last thing that it yields. After an [ErrGap] or an unreadable
+// record the view is of no more use: take a new one. After any other end, the
+// next call carries on from the same place. Only one loop at a time may follow a view.
 func (v *View) Follow(ctx context.Context) iter.Seq2[events.Event, error] {
 	return func(yield func(events.Event, error) bool) {
 		if !v.following.TryLock() {

@@ -38,3 +38,10 @@ func TestAPlainPriceReadsAsDecimalReadsIt(t *testing.T) {
 		}
 	})
 }
+
+func TestAReportWithNoPositionsReadsBack(t *testing.T) {
+	series, _ := ParseSeriesID("OZC-2022-03")
+	if _, refusal := ParseInput(AppendJSON(nil, &OpenInterest{Series: series, TradeDate: 19_000})); refusal != nil {
+		t.Error(refusal)
+	}
+}

@@ -47,9 +47,12 @@ func AppendJSON(b []byte, record Record) []byte {
 		return append(record.appendFields(b), '}')
 	case *Chain:
 		return append(record.appendFields(b), '}')
-	default:
-		return appendReflected(b, record)
+	case *OpenInterest:
+		if record.Strikes == nil { // null would be refused as a missing list.
+			return appendReflected(b, &OpenInterest{record.Series, record.TradeDate, []Position{}})
+		}
 	}
+	return appendReflected(b, record)
 }
 
 // appendReflected appends the record's fields, after others, and the closing brace.

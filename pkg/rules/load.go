@@ -24,7 +24,7 @@ func Load(overlays ...Overlay) (*Rulebook, error) {
 		l.gather(place{overlay: &overlay, node: overlay.root})
 	}
 	l.rulebook.calendar = calendar.New(l.closures, l.openings)
-	l.rulebook.exceptions = fmt.Sprint(l.closures, l.openings)
+	l.rulebook.exceptions = fmt.Sprint(asSet(l.closures), asSet(l.openings))
 	for _, step := range []func() error{l.defineFutures, l.defineProducts, l.applyChanges, l.applyExceptions} {
 		if err := step(); err != nil {
 			return nil, err
@@ -32,6 +32,10 @@ func Load(overlays ...Overlay) (*Rulebook, error) {
 	}
 	l.rulebook.index()
 	return l.rulebook, nil
+}
+
+func asSet(dates []calendar.Date) []calendar.Date {
+	return slices.Compact(slices.Sorted(slices.Values(dates)))
 }
 
 // loader gathers what the documents say, and then builds the rulebook from it.
