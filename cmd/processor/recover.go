@@ -20,6 +20,7 @@ type recoverCmd struct {
 	DryRun      bool     `help:"Make every check, and write no state."`
 
 	cli.RulesFlags
+	cli.EarlierFlags
 	Table  tabular.Flags      `embed:""`
 	Kafka  cluster.Flags      `embed:""`
 	Topics cluster.TopicFlags `embed:""`
@@ -44,8 +45,12 @@ func (c *recoverCmd) Run(ctx context.Context, env *cli.Env) error {
 		if err != nil {
 			return err
 		}
+		earlier, err := c.LoadEarlier()
+		if err != nil {
+			return err
+		}
 		recovery.FromJournal = func(ctx context.Context, applied []state.Progress) ([]*state.Partition, error) {
-			return c.replayVerified(ctx, env, rulebook, applied)
+			return c.replayVerified(ctx, env, append([]*rules.Rulebook{rulebook}, earlier...), applied)
 		}
 	}
 	recovered, err := processor.Recover(ctx, recovery)
@@ -55,16 +60,16 @@ func (c *recoverCmd) Run(ctx context.Context, env *cli.Env) error {
 	return c.Table.Print(env.Out, c.table(recovered))
 }
 
-func (c *recoverCmd) replayVerified(ctx context.Context, env *cli.Env, rulebook *rules.Rulebook, applied []state.Progress) ([]*state.Partition, error) {
-	report, err := verify.Run(ctx, c.Kafka, rulebook, verify.Options{Applied: applied})
+func (c *recoverCmd) replayVerified(ctx context.Context, env *cli.Env, rulebooks []*rules.Rulebook, applied []state.Progress) ([]*state.Partition, error) {
+	report, err := verify.Run(ctx, c.Kafka, rulebooks[0], verify.Options{Earlier: rulebooks[1:], Applied: applied})
 	if err != nil {
 		return nil, err
 	}
 	if err := report.Err(); err != nil {
 		_ = report.WriteText(env.Err) // The error matters more than its details.
-		return nil, fmt.Errorf("%w; nothing was written; try the release and the --rules that decided the journal", err)
+		return nil, fmt.Errorf("%w; nothing was written; try the release, the --rules and any --earlier ones that decided the journal", err)
 	}
-	return journal.Replay(ctx, c.Kafka, rulebook, applied, nil)
+	return journal.Replay(ctx, c.Kafka, rulebooks, applied, nil)
 }
 
 func (c *recoverCmd) table(recovered []processor.Recovered) *tabular.Table {

@@ -10,6 +10,7 @@ import (
 
 type verifyCmd struct {
 	cli.RulesFlags
+	cli.EarlierFlags
 
 	Format string        `default:"text" enum:"text,json" help:"Print text or json."`
 	Kafka  cluster.Flags `embed:""`
@@ -18,9 +19,10 @@ type verifyCmd struct {
 func (*verifyCmd) Help() string {
 	return `Decides the journal again, as far as the processors have applied it, and prints the first difference in each series, and the answers and rejects that differ. Give it the processors' --rules and --products: it says so where another rulebook decided. It writes nothing, and fails if it finds a difference or a truncated journal.
 
-Example:
+Examples:
 
-	replay verify --brokers kafka-1:9092 --rules practice`
+	replay verify --brokers kafka-1:9092 --rules practice
+	replay verify --brokers kafka-1:9092 --rules practice --rules closure.yaml --earlier='--rules practice'`
 }
 
 func (c *verifyCmd) Run(ctx context.Context, env *cli.Env) error {
@@ -28,7 +30,11 @@ func (c *verifyCmd) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return err
 	}
-	report, err := verify.Run(ctx, c.Kafka, rulebook, verify.Options{})
+	earlier, err := c.LoadEarlier()
+	if err != nil {
+		return err
+	}
+	report, err := verify.Run(ctx, c.Kafka, rulebook, verify.Options{Earlier: earlier})
 	if err != nil {
 		return err
 	}

@@ -66,3 +66,14 @@ func TestTheShellGetsCompletions(t *testing.T) {
 		t.Errorf("status %d, output %q", status, &out)
 	}
 }
+
+func TestEarlierRulebooksOweNothingToTheVariables(t *testing.T) {
+	t.Setenv("STRIKELINE_PRODUCTS", "OZC")
+	earlier, err := cli.EarlierFlags{Earlier: []string{"", "--rules practice --products OZC,OZS"}}.LoadEarlier()
+	if err != nil || len(earlier[0].Products()) != 89 || len(earlier[1].Products()) != 2 {
+		t.Errorf("got %v, %v", earlier, err)
+	}
+	if _, err := (cli.EarlierFlags{Earlier: []string{"old.yaml"}}).LoadEarlier(); err == nil || !strings.Contains(err.Error(), "only --rules and --products") {
+		t.Errorf("a bare file name gave %v", err)
+	}
+}

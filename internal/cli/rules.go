@@ -2,13 +2,16 @@ package cli
 
 import (
 	"fmt"
+	"strings"
+
+	"github.com/alecthomas/kong"
 
 	"github.com/strikeline/strikeline/pkg/rules"
 )
 
 // RulesFlags choose the rulebook, wherever rules are used.
 type RulesFlags struct {
-	Rules    []string `placeholder:"OVERLAY" help:"An overlay on the rulebook: a YAML file, or the built-in 'practice'. Repeatable."`
+	Rules    []string `placeholder:"OVERLAY" help:"An overlay on the rulebook: a YAML file, or the built-in 'practice'. Repeatable, or with commas between."`
 	Products []string `placeholder:"OZC,OZS" help:"Only these products or groups. A weekly family goes by its first code, as ZC1."`
 }
 
@@ -29,4 +32,25 @@ func (f RulesFlags) Load(further ...rules.Overlay) (*rules.Rulebook, error) {
 		return nil, Usagef("--products: %w", err)
 	}
 	return rulebook, nil
+}
+
+// EarlierFlags name the rulebooks that a live system ran with before its present one.
+type EarlierFlags struct {
+	Earlier []string `sep:"none" placeholder:"'FLAGS'" help:"The --rules and --products that the processors had before, as in --earlier='--rules a.yaml', or --earlier='' for none. Repeatable. It is needed after a change that reaches listed series, such as a moved expiry."`
+}
+
+// LoadEarlier returns a rulebook for each.
+func (f EarlierFlags) LoadEarlier() ([]*rules.Rulebook, error) {
+	rulebooks := make([]*rules.Rulebook, len(f.Earlier))
+	for i, line := range f.Earlier {
+		var flags RulesFlags
+		_, err := kong.Must(&flags, kong.NoDefaultHelp()).Parse(strings.Fields(line))
+		if err != nil {
+			return nil, Usagef("--earlier takes only --rules and --products: %w", err)
+		}
+		if rulebooks[i], err = flags.Load(); err != nil {
+			return nil, fmt.Errorf("--earlier: %w", err)
+		}
+	}
+	return rulebooks, nil
 }

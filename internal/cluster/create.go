@@ -48,8 +48,7 @@ func (f TopicFlags) Validate() error {
 	return nil
 }
 
-// Prepare is a processor's start: CreateTopics if it was asked for, then
-// CheckTopics.
+// Prepare is CreateTopics if it was asked for, and then CheckTopics.
 func (f TopicFlags) Prepare(ctx context.Context, client *kgo.Client, topics Topics) (Layout, error) {
 	if f.CreateTopics {
 		if err := CreateTopics(ctx, client, topics, f); err != nil {

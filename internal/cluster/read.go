@@ -88,6 +88,11 @@ func (f Flags) ReadTopics(ctx context.Context, visit func(*kgo.Record) error, to
 		return err
 	}
 	defer client.Close()
+	return ReadTopics(ctx, client, visit, topics...)
+}
+
+// ReadTopics is [Flags.ReadTopics] for a caller that is connected already.
+func ReadTopics(ctx context.Context, client *kgo.Client, visit func(*kgo.Record) error, topics ...string) error {
 	spans, err := Spans(ctx, client, topics...)
 	if err != nil {
 		return err

@@ -52,16 +52,27 @@ type Decider struct {
 
 // NewDecider returns a decider that goes on from the partition's state.
 func NewDecider(rulebook *rules.Rulebook, release string, journal state.Journal, partition *state.Partition) *Decider {
-	eng := engine.New(rulebook)
-	return &Decider{
+	d := &Decider{
 		partition: partition,
 		journal:   journal,
-		by:        state.DecidedBy{Rulebook: rulebook.Fingerprint(), Release: release},
-		engine:    eng,
-		apply:     eng.Apply,
+		by:        state.DecidedBy{Release: release},
 		untaken:   make(map[string][]events.Input),
 		chains:    stampChains(partition),
 	}
+	d.use(rulebook)
+	return d
+}
+
+// use changes the rules between two entries, as a restart with others would.
+func (d *Decider) use(rulebook *rules.Rulebook) {
+	if d.by.Rulebook == rulebook.Fingerprint() {
+		return
+	}
+	if len(d.untaken) > 0 {
+		d.TakeChanges() // An undo must not apply them under the new rules.
+	}
+	d.by.Rulebook, d.engine = rulebook.Fingerprint(), engine.New(rulebook)
+	d.apply = d.engine.Apply
 }
 
 // State returns the books, with every entry so far applied.

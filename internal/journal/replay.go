@@ -3,6 +3,7 @@ package journal
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -18,9 +19,11 @@ const replayBatch = 10_000
 // Replay decides the journal again from empty books, each partition up to its
 // Next in applied, and returns the state that results. It writes nothing.
 //
+// Each entry gets the one of the rulebooks that was live for it, or else the first.
+//
 // It calls visit, unless that is nil, with each outcome but the repeats. They
 // come in order within a partition, and each holds only during its call.
-func Replay(ctx context.Context, kafka cluster.Flags, rulebook *rules.Rulebook, applied []state.Progress, visit func(*Outcome) error) ([]*state.Partition, error) {
+func Replay(ctx context.Context, kafka cluster.Flags, rulebooks []*rules.Rulebook, applied []state.Progress, visit func(*Outcome) error) ([]*state.Partition, error) {
 	client, err := kafka.Connect(ctx)
 	if err != nil {
 		return nil, err
@@ -45,7 +48,7 @@ func Replay(ctx context.Context, kafka cluster.Flags, rulebook *rules.Rulebook, 
 		}
 		spans[i] = cluster.Span{Topic: topic, Partition: int32(i), To: progress.Next}
 		partitions[i] = state.NewPartition()
-		deciders[i] = NewDecider(rulebook, cli.Version(), journal, partitions[i])
+		deciders[i] = NewDecider(rulebooks[0], cli.Version(), journal, partitions[i])
 	}
 	takeChanges := func() {
 		for _, decider := range deciders {
@@ -57,7 +60,9 @@ func Replay(ctx context.Context, kafka cluster.Flags, rulebook *rules.Rulebook, 
 		if read++; read%replayBatch == 0 {
 			takeChanges()
 		}
-		outcome, err := deciders[record.Partition].Decide(record)
+		decider := deciders[record.Partition]
+		decider.use(liveFor(record, applied[record.Partition], rulebooks))
+		outcome, err := decider.Decide(record)
 		if err != nil || outcome.Repeat || visit == nil {
 			return err
 		}
@@ -68,4 +73,15 @@ func Replay(ctx context.Context, kafka cluster.Flags, rulebook *rules.Rulebook, 
 	}
 	takeChanges()
 	return partitions, nil
+}
+
+// liveFor picks the rulebook that decided a record. Where the state that would
+// say so is lost, it picks the one that routed it, which differs only in a rollout.
+func liveFor(record *kgo.Record, applied state.Progress, rulebooks []*rules.Rulebook) *rules.Rulebook {
+	fingerprint := applied.DeciderAt(record.Offset).Rulebook
+	if fingerprint == "" {
+		entry, _ := ParseEntry(record.Key, record.Value) // Decide reports a bad one.
+		fingerprint = entry.Rulebook
+	}
+	return rulebooks[max(0, slices.IndexFunc(rulebooks, func(r *rules.Rulebook) bool { return r.Fingerprint() == fingerprint }))]
 }

@@ -58,8 +58,8 @@ func (r *Router) Route(record *kgo.Record, topicID [16]byte, today calendar.Date
 
 	r.entries = r.entries[:0]
 	if refusal != nil {
-		// Routed again on a later day, the input might pass. Under its own
-		// book's key it is then known as a repeat.
+		// Routed again on a later day, the input might pass. Its own book, which
+		// gives the answer or the reject, then knows it as a repeat.
 		if len(books) > 0 {
 			entry.Book = books[0]
 		}

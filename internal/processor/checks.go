@@ -37,8 +37,10 @@ func (s *session) checkHistory() error {
 	if hasRecords(spans, s.names.State) {
 		return nil
 	}
-	if first, err = s.firstRecord(spans, s.names.Events); err != nil || first == nil {
-		return err
+	if first, err = s.firstRecord(spans, s.names.Events); err != nil {
+		return fmt.Errorf("%s is empty, and if %s holds an event the state was lost, which `processor recover` cures: %w", s.names.State, s.names.Events, err)
+	} else if first == nil {
+		return nil
 	}
 	// That event may be from another instance's first commit, just now.
 	if spans, err = cluster.Spans(s.ctx, s.admin, s.names.State); err != nil || hasRecords(spans, s.names.State) {
@@ -74,7 +76,7 @@ func (s *session) checkOffset(held cluster.Span, offset kgo.Offset) kgo.Offset {
 	switch lost := held.From - committed; {
 	case lost < 0:
 		s.Metrics.InputLost(committed - held.To)
-		log.Error().Int64("end", held.To).Msg("INPUT LOST: the partition ends before the group's offset; reading it again from its start")
+		log.Error().Int64("end", held.To).Msg("INPUT LOST: the partition ends before the group's offset; reading it again from its start, but new records at old offsets may be dropped as repeats until the topic is recreated")
 	case lost > 1 || held.Topic != s.names.Journal: // An idle journal always has a commit marker left.
 		s.Metrics.InputLost(lost)
 		log.Error().Int64("start", held.From).Int64("offsets", lost).Msg("INPUT LOST: Kafka deleted records before they were read; send them again")

@@ -101,7 +101,7 @@ func (o *outbox) send(ctx context.Context, client *kgo.Client) error {
 	var failure atomic.Pointer[error]
 	check := func(record *kgo.Record, err error) {
 		if err != nil {
-			failure.CompareAndSwap(nil, new(fmt.Errorf("write to %s: %w", record.Topic, err)))
+			failure.CompareAndSwap(nil, new(fmt.Errorf("write %.80q to %s: %w", record.Key, record.Topic, err)))
 		}
 	}
 	o.pinned = true

@@ -138,10 +138,10 @@ func survey(ctx context.Context, client *kgo.Client, names cluster.Topics) ([]*r
 			repairs[i].committed = offset.At
 		}
 	}
-	err = readTopic(ctx, client, names.State, func(record *kgo.Record) error {
+	err = cluster.ReadTopics(ctx, client, func(record *kgo.Record) error {
 		repairs[record.Partition].found.Apply(state.Record{Key: string(record.Key), Value: bytes.Clone(record.Value)})
 		return nil
-	})
+	}, names.State)
 	if err != nil {
 		return nil, err
 	}
@@ -219,10 +219,10 @@ func (r Recovery) fillFromJournal(ctx context.Context, journal state.Journal, re
 // consumers have seen, and the only one once the group's offsets have expired.
 func checkAgainstChains(ctx context.Context, client *kgo.Client, topic string, repairs []*repair) error {
 	published := state.Records{}
-	err := readTopic(ctx, client, topic, func(record *kgo.Record) error {
+	err := cluster.ReadTopics(ctx, client, func(record *kgo.Record) error {
 		published.Apply(state.Record{Key: string(record.Key), Value: bytes.Clone(record.Value)})
 		return nil
-	})
+	}, topic)
 	if err != nil {
 		return err
 	}
@@ -281,12 +281,4 @@ func (r Recovery) write(ctx context.Context, repairs []*repair) error {
 		return errors.Join(err, client.AbortBufferedRecords(abort), client.EndTransaction(abort, kgo.TryAbort))
 	}
 	return client.EndTransaction(ctx, kgo.TryCommit)
-}
-
-func readTopic(ctx context.Context, client *kgo.Client, topic string, visit func(*kgo.Record) error) error {
-	spans, err := cluster.Spans(ctx, client, topic)
-	if err != nil {
-		return err
-	}
-	return cluster.Read(ctx, client.Opts(), spans, visit)
 }

@@ -49,7 +49,7 @@ func (r *rig) recover(recovery processor.Recovery) (sources []string, err error)
 
 func (r *rig) replayWith(rulebook *rules.Rulebook) func(context.Context, []state.Progress) ([]*state.Partition, error) {
 	return func(ctx context.Context, applied []state.Progress) ([]*state.Partition, error) {
-		return journal.Replay(ctx, r.kafka, rulebook, applied, nil)
+		return journal.Replay(ctx, r.kafka, []*rules.Rulebook{rulebook}, applied, nil)
 	}
 }
 

@@ -14,6 +14,8 @@ type Report struct {
 	// Rulebook and Release are those that replayed.
 	Rulebook string `json:"rulebook"`
 	Release  string `json:"release"`
+	// Earlier are the fingerprints of the rulebooks that replayed their own stretches.
+	Earlier []string `json:"earlier,omitempty"`
 	// Entries counts the journal entries replayed, and Series the series on either side.
 	Entries int64 `json:"entries"`
 	Series  int   `json:"series"`
@@ -73,8 +75,11 @@ type Stretch struct {
 	Release   string `json:"release"`
 }
 
-func newReport(rulebook *rules.Rulebook, applied []state.Progress) *Report {
-	report := &Report{Rulebook: rulebook.Fingerprint(), Release: cli.Version(), Differences: []Difference{}, Stretches: []Stretch{}}
+func newReport(rulebooks []*rules.Rulebook, applied []state.Progress) *Report {
+	report := &Report{Rulebook: rulebooks[0].Fingerprint(), Release: cli.Version(), Differences: []Difference{}, Stretches: []Stretch{}}
+	for _, earlier := range rulebooks[1:] {
+		report.Earlier = append(report.Earlier, earlier.Fingerprint())
+	}
 	for partition, progress := range applied {
 		for i, stretch := range progress.Stretches {
 			to := progress.Next
@@ -87,12 +92,12 @@ func newReport(rulebook *rules.Rulebook, applied []state.Progress) *Report {
 	return report
 }
 
-// OtherRulebooks returns the fingerprints of the rulebooks, besides the one
+// OtherRulebooks returns the fingerprints of the rulebooks, besides those
 // that replayed, that decided part of the journal.
 func (r *Report) OtherRulebooks() []string {
 	var others []string
 	for _, stretch := range r.Stretches {
-		if stretch.Rulebook != r.Rulebook && !slices.Contains(others, stretch.Rulebook) {
+		if stretch.Rulebook != r.Rulebook && !slices.Contains(slices.Concat(r.Earlier, others), stretch.Rulebook) {
 			others = append(others, stretch.Rulebook)
 		}
 	}
@@ -106,7 +111,7 @@ func (r *Report) Err() error {
 	}
 	hint := ""
 	if len(r.OtherRulebooks()) > 0 {
-		hint = "; another rulebook decided part of it, so give the processors' --rules and --products"
+		hint = "; another rulebook decided part of it, so give the processors' --rules and --products, and any that they had before as --earlier"
 	}
 	return fmt.Errorf("what was published is not what the journal gives: %s, starting with %s%s",
 		count(len(r.Differences)+r.Unlisted, "difference", "differences"), r.Differences[0].headline(), hint)

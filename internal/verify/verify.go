@@ -20,6 +20,8 @@ import (
 
 // Options adjusts a verification.
 type Options struct {
+	// Earlier are rulebooks that ran before this one. Each replays what it decided.
+	Earlier []*rules.Rulebook
 	// Applied says how far to replay each journal partition. The default is what
 	// the state topic says. Whatever was published beyond it is a difference, so
 	// no processor may be running when it is given.
@@ -57,15 +59,16 @@ func Run(ctx context.Context, kafka cluster.Flags, rulebook *rules.Rulebook, opt
 		return nil, err
 	}
 
-	c := newComparison(topics, stable, newReport(rulebook, applied))
-	if _, err := journal.Replay(ctx, kafka, rulebook, applied, c.expect); err != nil {
+	rulebooks := append([]*rules.Rulebook{rulebook}, options.Earlier...)
+	c := newComparison(topics, stable, newReport(rulebooks, applied))
+	if _, err := journal.Replay(ctx, kafka, rulebooks, applied, c.expect); err != nil {
 		return nil, err
 	}
 	if err := cluster.Read(ctx, client.Opts(), spans, c.match); err != nil {
 		return nil, err
 	}
 	if c.findMissing(); c.needsDetail() {
-		_, err = journal.Replay(ctx, kafka, rulebook, applied, func(outcome *journal.Outcome) error {
+		_, err = journal.Replay(ctx, kafka, rulebooks, applied, func(outcome *journal.Outcome) error {
 			c.detail(outcome, applied[outcome.Partition])
 			return nil
 		})

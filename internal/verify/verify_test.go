@@ -19,6 +19,7 @@ import (
 	"github.com/strikeline/strikeline/internal/processor/processortest"
 	"github.com/strikeline/strikeline/internal/verify"
 	"github.com/strikeline/strikeline/pkg/rules"
+	"github.com/strikeline/strikeline/pkg/state"
 )
 
 // deployment is a processor that has listed corn, granted a request and refused a price.
@@ -165,6 +166,32 @@ func TestRuleChangeAheadOfItsDatePassesAndIsNamed(t *testing.T) {
 	wantText(t, text, "Another rulebook, "+corn(t).Fingerprint(), "No difference")
 	if report, text := d.verify(corn(t)); report.Err() == nil {
 		t.Errorf("the old rules passed:\n%s", text)
+	}
+}
+
+func TestAMovedExpiryVerifiesWithTheEarlierRulebook(t *testing.T) {
+	t.Parallel()
+	moved := corn(t, must(rules.ParseOverlay("moved", []byte("expiries: {OZC-2022-03: 2022-02-17}"))))
+	d := deploy(t, embedded.ForTest(t).Flags())
+	d.processor.Stop()
+	d.start(moved)
+	d.feed("second", 1300, settlement("2021-12-14", "600"))
+	d.processor.Stop()
+
+	report, text := d.verify(moved)
+	if report.Err() == nil || !strings.Contains(report.Err().Error(), "--earlier") {
+		t.Errorf("the new rules alone gave %v:\n%s", report.Err(), text)
+	}
+	// A recovery has lost the stretches, and goes by the journal's own entries.
+	lost := must(journal.Applied(t.Context(), d.kafka))
+	for i := range lost {
+		lost[i].Stretches = nil
+	}
+	for _, applied := range [][]state.Progress{nil, lost} {
+		report := must(verify.Run(t.Context(), d.kafka, moved, verify.Options{Earlier: []*rules.Rulebook{corn(t)}, Applied: applied}))
+		if report.Err() != nil || len(report.OtherRulebooks()) > 0 {
+			t.Errorf("%+v", report)
+		}
 	}
 }
 
