@@ -36,9 +36,10 @@ type flags struct {
 	Only     []string `default:"latency,drain,start,engine,replay,sweep" enum:"latency,drain,start,engine,replay,sweep,survey" help:"What to measure, of ${enum}. Memory comes with start. The survey tries settings of Kafka Streams, and is not in the default."`
 	Scales   []int    `default:"1,10,100" help:"Multiples of the real number of products."`
 	Products []string `placeholder:"OZC,OZS" help:"Only these products or groups."`
-	Rounds   int      `default:"3" help:"How often each figure is taken."`
+	Rounds   int      `default:"5" help:"How often each figure is taken."`
 	Seconds  int      `default:"4" help:"Length of a latency trial."`
-	Backlog  int      `default:"200" help:"Trade dates in a backlog at scale 1. A larger scale has fewer, but at least two."`
+	Warm     int      `default:"40" help:"Seconds of requests that warm each contender, and with them the broker."`
+	Backlog  int      `default:"130" help:"Trade dates in a backlog at scale 1. A larger scale has fewer, but at least two."`
 	Years    int      `default:"10" help:"Years of history to replay at scale 1. A larger scale has fewer."`
 	Seed     uint64   `default:"1" help:"Seed of the simulated market."`
 
@@ -72,8 +73,8 @@ func (f *flags) Validate() error {
 	if len(f.Scales) == 0 || slices.Min(f.Scales) < 1 || slices.Max(f.Scales) > maxScale {
 		return fmt.Errorf("--scales takes numbers from 1 to %d", maxScale)
 	}
-	if min(f.Rounds, f.Seconds, f.Backlog, f.Years) < 1 {
-		return fmt.Errorf("--rounds, --seconds, --backlog and --years must be at least 1")
+	if min(f.Rounds, f.Seconds, f.Warm, f.Backlog, f.Years) < 1 {
+		return fmt.Errorf("--rounds, --seconds, --warm, --backlog and --years must be at least 1")
 	}
 	return nil
 }

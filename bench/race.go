@@ -8,9 +8,6 @@ import (
 	"runtime"
 )
 
-// warmRate is fast enough to warm a JVM soon, and below the processor's rate of admission.
-const warmRate = 400
-
 // race measures one venue on the broker. The first also gets the lanes and the
 // checks whose result does not depend on the scale.
 func (b *bench) race(ctx context.Context, v *venue, first bool) error {
@@ -23,7 +20,7 @@ func (b *bench) race(ctx context.Context, v *venue, first bool) error {
 			return err
 		}
 	}
-	s, err := compose(h, func(a *author) *script { return b.writeScript(a, v.scale, first) })
+	s, err := compose(h, func(a *author) *script { return b.writeScript(a, v.scale) })
 	if err != nil {
 		return err
 	}
@@ -102,7 +99,7 @@ func (h *heat) prepare(ctx context.Context, s *script, first bool) (deciders, fl
 		if l == processor {
 			sizes, err = l.sizesOf(ctx, s.sample)
 		} else {
-			_, err = l.latency(ctx, s.sample, warmRate)
+			_, err = l.latency(ctx, s.sample, requestsPerSecond)
 		}
 		if err := cmp.Or(err, l.rest()); err != nil {
 			return nil, nil, err
@@ -140,7 +137,7 @@ func (l *lane) warmRequests(ctx context.Context, warm load) error {
 	if err := l.begin(ctx, forLatency); err != nil {
 		return err
 	}
-	_, err := l.latency(ctx, warm, warmRate)
+	_, err := l.latency(ctx, warm, requestsPerSecond)
 	return err
 }
 

@@ -124,7 +124,7 @@ func (a *author) request(series events.SeriesID, strike events.Price) input {
 // script is all the inputs of a race.
 type script struct {
 	opening, warmBacklog backlog
-	// warmLoad is sent fast, and sample slowly enough for a transaction each.
+	// sample is sent slowly enough for a transaction each.
 	warmLoad, sample load
 	rounds           []round
 	// series is how many are listed after the opening.
@@ -139,16 +139,12 @@ type round struct {
 	afterStart backlog
 }
 
-func (b *bench) writeScript(a *author, scale int, first bool) *script {
+func (b *bench) writeScript(a *author, scale int) *script {
 	days := max(b.Backlog/scale, 2)
 	s := &script{opening: a.backlog(1), series: len(a.market.Quotes())}
-	s.warmBacklog = a.backlog(days)
+	s.warmBacklog = a.backlog(2 * days)
 	if b.wants("latency") {
-		warm := 150 * b.Seconds
-		if first { // The broker is cold too.
-			warm *= 3
-		}
-		s.warmLoad, s.sample = a.load(warm, 0), a.load(20, 0)
+		s.warmLoad, s.sample = a.load(requestsPerSecond*b.Warm, 0), a.load(20, 0)
 	}
 	for range b.Rounds {
 		var r round

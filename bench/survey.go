@@ -69,7 +69,7 @@ func (h *heat) writeSurvey(a *author) *script {
 	for range candidates[forThroughput] {
 		s.rounds = append(s.rounds, round{backlog: a.backlog(days)})
 	}
-	s.warmLoad = a.load(450*h.Seconds, 0)
+	s.warmLoad = a.load(2*requestsPerSecond*h.Warm, 0)
 	for range candidates[forLatency] {
 		s.rounds = append(s.rounds, round{lead: a.load(requestsPerSecond/2, 0), quiet: a.load(requestsPerSecond*h.Seconds, 0)})
 	}

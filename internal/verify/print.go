@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/strikeline/strikeline/internal/tabular"
@@ -53,7 +54,9 @@ func (r *Report) describeOtherDeciders(text *bytes.Buffer) {
 	places := map[string][]string{}
 	for _, s := range r.Stretches {
 		decider := fmt.Sprintf("Another rulebook, %s, in release %s,", s.Rulebook, s.Release)
-		if s.Rulebook == r.Rulebook {
+		if slices.Contains(r.Earlier, s.Rulebook) {
+			decider = fmt.Sprintf("The --earlier rulebook %s, in release %s,", s.Rulebook, s.Release)
+		} else if s.Rulebook == r.Rulebook {
 			if s.Release == r.Release {
 				continue
 			}
