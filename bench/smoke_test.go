@@ -16,7 +16,7 @@ import (
 // the benchmark working, and the peer in agreement with the processor.
 func TestToolBenchmarkRuns(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "bench.json")
-	args := strings.Fields("--scales 1 --products OZC,OZM,GF,CZC,BCE,ZC1 --rounds 1 --seconds 1 --backlog 30 --years 1 --json " + file)
+	args := strings.Fields("--scales 1 --products OZC,OZM,GF,CZC,BCE,ZC1 --rounds 1 --seconds 1 --warm 1 --backlog 30 --years 1 --json " + file)
 	var out strings.Builder
 	if status := cli.Run(t.Context(), "bench", "", new(flags), args, &cli.Env{Out: &out, Err: t.Output()}); status != 0 {
 		t.Fatalf("exit status %d", status)
