@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
@@ -97,7 +98,7 @@ func (s *Series) checkRequested(price events.Price) *events.Refusal {
 	}
 	i := slices.IndexFunc(s.Ranges, func(r Range) bool { return r.Has(price) })
 	if i < 0 {
-		return events.Refuse(events.CodeOffGrid, "strike %s is not on the grid of %s%s", price, s.ID, s.nearestValid(price))
+		return events.Refuse(events.CodeOffGrid, "strike %s is not on the grid of %s%s%s", price, s.ID, s.nearestValid(price), s.dollarsHint(price))
 	}
 	// Ranges go from coarse to fine, so this is the grid that allows the most.
 	if grid := s.Ranges[i].Grid; s.spec.Kind == rules.Spread {
@@ -124,6 +125,14 @@ func (s *Series) nearestValid(price events.Price) string {
 		return fmt.Sprintf("; the lowest valid strike is %s %s, and the price is %s", above, s.Unit, s.Price)
 	}
 	return fmt.Sprintf("; the nearest valid strikes are %s and %s %s", below, above, s.Unit)
+}
+
+// dollarsHint is for a strike so small that it would be plausible at 100 times the size.
+func (s *Series) dollarsHint(price events.Price) string {
+	if s.spec.Kind != rules.Spread && strings.HasPrefix(s.Unit, "cents") && 100*price <= maxPriceMultiple*s.Price {
+		return "; is it in dollars?"
+	}
+	return ""
 }
 
 func seriesFull(id events.SeriesID, limit int) *events.Refusal {
