@@ -101,16 +101,60 @@ func (c *compareCmd) scenarios(env *cli.Env) ([]compare.Scenario, error) {
 	}
 	var scenarios []compare.Scenario
 	for _, change := range slices.Insert(changes, 0, compare.Change{Name: c.rulesName(c.Baseline), Overlays: baseline}) {
-		rulebook, err := c.Load(slices.Concat(c.asOf(), change.Overlays)...)
+		rulebook, err := cli.RulesFlags{Rules: c.Rules}.Load(slices.Concat(c.asOf(), change.Overlays)...)
 		if err != nil {
 			return nil, err
 		}
-		if len(scenarios) > 0 && len(c.Sweep) == 0 && rulebook.Fingerprint() == scenarios[0].Rulebook.Fingerprint() {
-			fmt.Fprintf(env.Err, "%s has the same rules as the baseline.\n", tabular.Printable(change.Name))
-		}
 		scenarios = append(scenarios, compare.Scenario{Name: change.Name, Description: change.Description(), Rulebook: rulebook})
 	}
+	if err := selectProducts(scenarios, c.Products); err != nil {
+		return nil, cli.Usagef("--products: %w", err)
+	}
+	for _, proposal := range scenarios[1:] {
+		if len(c.Sweep) == 0 && proposal.Rulebook.Fingerprint() == scenarios[0].Rulebook.Fingerprint() {
+			fmt.Fprintf(env.Err, "%s has the same rules as the baseline.\n", tabular.Printable(proposal.Name))
+		}
+	}
 	return scenarios, nil
+}
+
+// selectProducts narrows each scenario to those of the names that it has. One
+// scenario is enough to know a name, as a proposal may add the product.
+func selectProducts(scenarios []compare.Scenario, names []string) (err error) {
+	if len(names) == 0 {
+		return nil
+	}
+	known := make([][]string, len(scenarios))
+	for _, name := range names {
+		found := false
+		for i, scenario := range scenarios {
+			if _, err = scenario.Rulebook.Select(name); err == nil {
+				known[i], found = append(known[i], name), true
+			}
+		}
+		if !found {
+			return err
+		}
+	}
+	for i := range scenarios {
+		if scenarios[i].Rulebook, err = selectOnly(scenarios[i].Rulebook, known[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// selectOnly is Select, except that no names leave no products.
+func selectOnly(rulebook *rules.Rulebook, names []string) (*rules.Rulebook, error) {
+	if len(names) > 0 {
+		return rulebook.Select(names...)
+	}
+	products := rulebook.Products()
+	first, err := rulebook.Select(products[0].Code)
+	if err != nil {
+		return nil, err
+	}
+	return first.Select(products[1].Code) // The two selections share nothing.
 }
 
 func readOverlays(flag string, names []string) ([]rules.Overlay, error) {

@@ -87,3 +87,24 @@ func TestCompareExplainAndTableCommandLines(t *testing.T) {
 		}
 	}
 }
+
+func TestCompareAProposalThatAddsAProduct(t *testing.T) {
+	const sorghum = "trade_date,future,month,price\n2022-01-03,SRG,2022-03,550\n2022-01-04,SRG,2022-03,552\n"
+	const command = "compare - --strict --proposal ../../examples/overlays/new-product.yaml"
+	for _, c := range []struct {
+		input, flags string
+		status       int
+		message      string
+	}{
+		{sorghum, "", 0, "Used 2 inputs"},
+		{sorghum, " --products OSRG", 0, "Used 2 inputs"},
+		{sorghum + "2022-01-04,ZC,2022-03,590\n", " --products OSRG", 0, "Left out 1 input that --products"},
+		{sorghum + "2022-01-04,ZC,2022-03,590\n", " --products OSRG,OZC", 0, "Used 3 inputs"},
+		{sorghum + "2022-01-05,SRG,2022-03,5.5\n", "", 1, "is it in dollars?"},
+		{sorghum, " --products OSRG,OXX", 2, `"OXX" is neither a product nor a group`},
+	} {
+		if status, _, stderr := replayWith(t, c.input, command+c.flags); status != c.status || !strings.Contains(stderr, c.message) {
+			t.Errorf("%q: status %d, and want %q in: %s", c.flags, status, c.message, stderr)
+		}
+	}
+}

@@ -67,7 +67,7 @@ type batch struct {
 }
 
 // Run compares each proposal with the baseline. It tells the feed of the rows
-// that the baseline refuses.
+// that the baseline refuses, except those that only a proposal can route.
 func Run(ctx context.Context, in *feed.Feed, baseline Scenario, proposals []Scenario, options Options) (*Result, error) {
 	all := append([]Scenario{baseline}, proposals...)
 	lead := newBaselineRun(in, all, options)

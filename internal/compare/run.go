@@ -70,6 +70,8 @@ func (r *run) applyRows(b *batch) error {
 type baselineRun struct {
 	run
 	in *feed.Feed
+	// routers has an engine for each scenario, the baseline's first.
+	routers []*engine.Engine
 	// ends has the length of the meter's log after each result.
 	ends []logLength
 }
@@ -78,16 +80,40 @@ type logLength struct{ notes, lives int }
 
 func newBaselineRun(in *feed.Feed, all []Scenario, options Options) *baselineRun {
 	r := &baselineRun{in: in}
+	for _, scenario := range all {
+		r.routers = append(r.routers, engine.New(scenario.Rulebook))
+	}
 	r.start(all[0], all, options, r.onResult, func() {})
 	return r
 }
 
 func (r *baselineRun) onResult(row feed.Row, result *engine.Result) error {
 	r.ends = append(r.ends, logLength{len(r.meter.log.notes), len(r.meter.log.lives)})
-	if result.Refusal != nil {
-		return r.in.Refuse(row, result.Refusal)
+	if refusal := r.faultOf(row, result.Refusal); refusal != nil {
+		return r.in.Refuse(row, refusal)
 	}
 	return nil
+}
+
+// faultOf says what is wrong with a row that the baseline refused. Nothing is,
+// if only a proposal can route it, as when the proposal adds its product.
+func (r *baselineRun) faultOf(row feed.Row, refusal *events.Refusal) *events.Refusal {
+	if refusal == nil || row.Input == nil {
+		return refusal
+	}
+	if _, unrouted := r.routers[0].Route(row.Input); unrouted == nil {
+		return refusal
+	}
+	for _, router := range r.routers[1:] {
+		_, other := router.Route(row.Input)
+		if other == nil {
+			return nil
+		}
+		if refusal.Code == events.CodeUnknownFuture || refusal.Code == events.CodeUnknownProduct {
+			refusal = other // Rules that know the product say more.
+		}
+	}
+	return refusal
 }
 
 func (r *baselineRun) apply(b *batch) error {
