@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"maps"
@@ -15,18 +16,20 @@ const (
 	adoptNote     = "listed by the system that came before"
 )
 
-// chains holds each series' strikes as the files last show them. Earlier days
-// are dropped, or adopting would bring back strikes that were delisted since.
+// chains holds the strikes that the files show for each series.
 type chains map[events.SeriesID]*chain
 
 type chain struct {
-	place   Place
-	date    calendar.Date
-	strikes []events.Price
+	place Place
+	// whole is the date of the latest list that has all of the series' strikes.
+	whole calendar.Date
+	// shown has the last date of each strike. A list with no date counts as the latest.
+	shown map[events.Price]calendar.Date
 }
 
-func chainRecord(line int, date calendar.Date, series events.SeriesID, strikes ...events.Price) record {
-	return record{line: line, kind: kindChain, date: date, input: &events.ListingOverride{Series: series, Strikes: strikes}}
+// chainRecord's kind says whether the strikes' list is a whole chain.
+func chainRecord(kind kind, line int, date calendar.Date, series events.SeriesID, strikes ...events.Price) record {
+	return record{line: line, kind: kind, date: date, input: &events.ListingOverride{Series: series, Strikes: strikes}}
 }
 
 func (m *merger) takeChain(place Place, p *placed) {
@@ -34,14 +37,21 @@ func (m *merger) takeChain(place Place, p *placed) {
 	series := m.rules.canonical(part.Series)
 	c := m.chains[series]
 	if c == nil {
-		c = &chain{place: place, date: p.date}
+		c = &chain{place: place, shown: map[events.Price]calendar.Date{}}
 		m.chains[series] = c
 	}
-	// A list with no date adds to the latest that has one.
-	if c.date != 0 && p.date > c.date {
-		*c = chain{place: place, date: p.date}
+	if p.kind == kindChain && p.date > c.whole {
+		c.place, c.whole = place, p.date
 	}
-	c.strikes = append(c.strikes, part.Strikes...)
+	for _, strike := range part.Strikes {
+		c.shown[strike] = max(c.shown[strike], cmp.Or(p.date, atEnd))
+	}
+}
+
+// current leaves out the strikes that the latest whole chain lacks, or adopting
+// would bring back those that were delisted.
+func (c *chain) current() []events.Price {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(c.shown)), func(strike events.Price) bool { return c.shown[strike] < c.whole })
 }
 
 // adoptChains queues an override for each live series. They come last, when
@@ -57,8 +67,7 @@ func (m *merger) adoptChains() error {
 			m.tally.expired.Add(1)
 			continue
 		}
-		slices.Sort(c.strikes)
-		override := &events.ListingOverride{Operator: adoptOperator, Note: adoptNote, Series: series, Action: events.ActionAdd, Strikes: slices.Compact(c.strikes)}
+		override := &events.ListingOverride{Operator: adoptOperator, Note: adoptNote, Series: series, Action: events.ActionAdd, Strikes: c.current()}
 		// The same chain has the same id, so adopting it again changes nothing.
 		sum := sha256.Sum256(events.AppendJSON(nil, override))
 		override.RequestID = fmt.Sprintf("adopt-%x", sum[:6])
@@ -70,6 +79,7 @@ func (m *merger) adoptChains() error {
 		}
 		if m.add(c.place, override, true) {
 			m.tally.adopted.Add(1)
+			m.tally.superseded.Add(int64(len(c.shown) - len(override.Strikes)))
 			m.adopting[override.RequestID] = c.place
 		}
 	}

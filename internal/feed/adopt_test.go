@@ -64,11 +64,20 @@ func TestAdoptTakesEachSeriesLatestChain(t *testing.T) {
 		"oi.csv", "date,series,strike,calls,puts\n2021-12-09,OZS-2022-03,900,0,0\n2021-12-10,OZS-2022-03,920,0,0\n",
 		"requests.csv", "request_id,series,strike\nr-1,OZC-2022-03,1300\n")
 	got := read(t, adopt, files...)
-	expect(t, got.inputs[2:], "r-1 OZC-2022-03 1300", "add OZC-2022-03 [305 1200]", "add OZS-2022-03 [920]")
+	expect(t, got.inputs[2:], "r-1 OZC-2022-03 1300", "add OZC-2022-03 [305 1200]", "add OZS-2022-03 [900 920]")
 
 	id := func(o outcome, row int) string { return o.rows[row].Input.(*events.ListingOverride).RequestID }
 	if again := read(t, adopt, files[0]); id(again, 0) != id(got, 3) || id(got, 3) == id(got, 4) {
 		t.Errorf("the ids are %s and %s, and then %s", id(got, 3), id(got, 4), id(again, 0))
 	}
 	expect(t, read(t, adopt, files[2]).problems, "--adopt: no file has a chain to adopt; give a stlags file, or a table with the columns series and strike")
+}
+
+func TestOnlyAWholeChainSupersedesEarlierStrikes(t *testing.T) {
+	files := write(t,
+		"oi.csv", "date,series,strike,calls,puts\n2021-12-08,OZC-2022-03,400,1,0\n2021-12-09,OZC-2022-03,410,1,0\n2021-12-10,OZC-2022-03,700,1,0\n",
+		"chains.csv", "date,series,strike\n2021-12-08,OZC-2022-03,500\n2021-12-08,OZC-2022-03,600\n2021-12-09,OZC-2022-03,600\n2021-12-09,OZC-2022-03,610\n")
+	got := read(t, adopt, files...)
+	expect(t, got.inputs[3:], "add OZC-2022-03 [410 600 610 700]")
+	expect(t, []string{got.summary}, "Used 4 inputs from 2 files, with 1 chain to adopt. Left out 2 strikes that a later chain no longer has.")
 }

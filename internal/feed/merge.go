@@ -136,7 +136,7 @@ func (m *merger) take(place Place, p *placed) error {
 		return nil
 	case kindPosition:
 		return m.takePosition(place, p)
-	case kindChain:
+	case kindChain, kindStrikes:
 		m.takeChain(place, p)
 		return nil
 	case kindInput:

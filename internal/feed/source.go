@@ -37,6 +37,7 @@ const (
 	kindInput    kind = iota // a whole input, or a fault
 	kindPosition             // one strike of an open-interest report, which a fault spoils
 	kindChain                // strikes to adopt, as an override that adds them
+	kindStrikes              // the same, from a list that may have only some of a chain
 	kindNoPrice              // a day that the file marks as having no price
 	kindForeign              // rows of an unknown product
 	kindNotice               // a fault that is worth a line, but loses nothing

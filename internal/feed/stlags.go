@@ -85,7 +85,11 @@ func (f *Feed) stlagsRecords(report *stlags.Report) (records []record) {
 			for _, position := range chain.Strikes {
 				strikes = append(strikes, position.Strike)
 			}
-			records = append(records, chainRecord(chain.Line, today, chain.Series, strikes...))
+			listed := kindStrikes
+			if chain.Complete() {
+				listed = kindChain
+			}
+			records = append(records, chainRecord(listed, chain.Line, today, chain.Series, strikes...))
 		}
 	}
 	return records

@@ -106,7 +106,7 @@ func (t *table) read(line int, cells []string, yield func(record) bool) bool {
 		return true
 	}
 	if report, ok := r.input.(*events.OpenInterest); ok && t.adopt && r.fault == nil {
-		if !yield(chainRecord(line, r.date, report.Series, report.Strikes[0].Strike)) {
+		if !yield(chainRecord(kindStrikes, line, r.date, report.Series, report.Strikes[0].Strike)) {
 			return false
 		}
 	}

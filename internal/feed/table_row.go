@@ -124,5 +124,5 @@ func (r *rowReader) listedStrike() record {
 	if r.fault != nil {
 		return record{date: date, fault: r.fault}
 	}
-	return chainRecord(0, date, series, strike)
+	return chainRecord(kindChain, 0, date, series, strike)
 }

@@ -41,6 +41,7 @@ type tally struct {
 	passed, refused              atomic.Int64
 	early, noPrice, withheld     atomic.Int64
 	adopted, expired, unselected atomic.Int64
+	superseded                   atomic.Int64
 
 	mu        sync.Mutex
 	bad       map[events.Code]int
@@ -137,6 +138,7 @@ func (t *tally) leftOut() (lines []string) {
 		{t.noPrice.Load(), "row", "with no price"},
 		{t.withheld.Load(), "open-interest report", "that a bad row may belong to"},
 		{t.expired.Load(), "chain", "that had expired"},
+		{t.superseded.Load(), "strike", "that a later chain no longer has"},
 		{t.unselected.Load(), "input", "that --products does not need"},
 	} {
 		if other.n > 0 {
