@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 
+	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/internal/cli"
 	"github.com/strikeline/strikeline/internal/simulator"
 	"github.com/strikeline/strikeline/pkg/calendar"
@@ -43,7 +44,7 @@ func (c *simulateCmd) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return cli.Usagef("%w", err)
 	}
-	if today := simulator.Today(); c.To > today {
+	if today := chicago.Today(); c.To > today {
 		env.Log.Warn().Msgf("a simulation never passes today, so it ends on %s", today)
 	}
 	write := market.WriteJSONLines

@@ -3,8 +3,8 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"time"
 
+	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/internal/cli"
 	"github.com/strikeline/strikeline/internal/table"
 	"github.com/strikeline/strikeline/internal/tabular"
@@ -31,7 +31,7 @@ func (c *tableCmd) Run(env *cli.Env) error {
 	if err != nil {
 		return err
 	}
-	on := cmp.Or(c.On, calendar.FromTime(time.Now()))
+	on := cmp.Or(c.On, chicago.Today())
 	rows := table.On(rulebook, on, c.Chosen())
 	if len(rows.Rows) == 0 {
 		first := rulebook.Products()[0].Start

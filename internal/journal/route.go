@@ -2,10 +2,10 @@ package journal
 
 import (
 	"time"
-	_ "time/tzdata" // A container often has no zone files.
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/engine"
 	"github.com/strikeline/strikeline/pkg/events"
@@ -13,11 +13,8 @@ import (
 	"github.com/strikeline/strikeline/pkg/state"
 )
 
-// chicago cannot fail to load, as the zones are built in.
-var chicago, _ = time.LoadLocation("America/Chicago")
-
 // Today returns the exchange's date at an instant.
-func Today(now time.Time) calendar.Date { return calendar.FromTime(now.In(chicago)) }
+func Today(now time.Time) calendar.Date { return chicago.Date(now) }
 
 // Router is the first step. It has no state: it checks an input, and copies it
 // to each book that needs it.

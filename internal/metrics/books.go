@@ -3,10 +3,10 @@ package metrics
 import (
 	"sync"
 	"time"
-	_ "time/tzdata" // A container often has no zone files.
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/engine"
 	"github.com/strikeline/strikeline/pkg/rules"
@@ -15,8 +15,6 @@ import (
 // settlementsDueHour is the hour in Chicago from which a business day's
 // settlements are overdue. It is hours after the agricultural markets close.
 const settlementsDueHour = 18
-
-var chicago, _ = time.LoadLocation("America/Chicago") // The zone is embedded.
 
 func bookDesc(name, help string) *prometheus.Desc {
 	return prometheus.NewDesc(name, help, []string{"book"}, nil)
@@ -130,8 +128,8 @@ func (b *bookCollector) gauges() (all []prometheus.Metric) {
 
 // latestDue returns the last trade date whose settlements should have come.
 func (b *bookCollector) latestDue() calendar.Date {
-	now := b.now().In(chicago)
-	today := calendar.DateOf(now.Date())
+	now := b.now().In(chicago.Zone)
+	today := chicago.Date(now)
 	if now.Hour() < settlementsDueHour {
 		return b.calendar.Previous(today)
 	}

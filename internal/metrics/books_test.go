@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/pkg/engine"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
@@ -88,7 +89,7 @@ func TestSettlementsAreOverdueByTheExchangeCalendar(t *testing.T) {
 		"2021-12-27 18:00": 2,
 	} {
 		t.Run(at, func(t *testing.T) {
-			*clock, _ = time.ParseInLocation("2006-01-02 15:04", at, chicago)
+			*clock, _ = time.ParseInLocation("2006-01-02 15:04", at, chicago.Zone)
 			*clock = clock.UTC()
 			expect(t, m, map[string]float64{`overdue_series{book="LE"}`: want})
 		})

@@ -16,6 +16,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
@@ -31,7 +32,7 @@ var earliest = calendar.DateOf(1990, time.January, 1)
 type Config struct {
 	Seed uint64
 	// From and To are the first and last trade dates. The market never passes
-	// [Today], which is also what a zero To means.
+	// [chicago.Today], which is also what a zero To means.
 	From, To calendar.Date
 	// OpenInterest adds a daily report for every listed series.
 	OpenInterest bool
@@ -66,13 +67,9 @@ type Simulator struct {
 	traders *traders
 }
 
-// Today returns the last trade date that a simulation may reach. It keeps
-// Chicago's winter time all year, so it is never ahead of the exchange's date.
-func Today() calendar.Date { return calendar.FromTime(time.Now().UTC().Add(-6 * time.Hour)) }
-
 // New returns a market that stands before its first day.
 func New(rulebook *rules.Rulebook, config Config) (*Simulator, error) {
-	switch today := Today(); {
+	switch today := chicago.Today(); {
 	case config.From < earliest:
 		return nil, fmt.Errorf("a simulation needs a first day, no earlier than %s", earliest)
 	case config.From > today:

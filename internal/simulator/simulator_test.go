@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/internal/simulator"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
@@ -86,9 +87,9 @@ func TestTradingChangesNoPrice(t *testing.T) {
 
 func TestNeverPassesToday(t *testing.T) {
 	rb := rulebook(t, "", "OZO")
-	for _, to := range []calendar.Date{0, simulator.Today() + 400} {
-		days := slices.Collect(simulate(t, rb, simulator.Config{From: simulator.Today() - 10, To: to}).Days())
-		if last := days[len(days)-1].Date; last > simulator.Today() || last < simulator.Today()-5 {
+	for _, to := range []calendar.Date{0, chicago.Today() + 400} {
+		days := slices.Collect(simulate(t, rb, simulator.Config{From: chicago.Today() - 10, To: to}).Days())
+		if last := days[len(days)-1].Date; last > chicago.Today() || last < chicago.Today()-5 {
 			t.Errorf("asked to end on %s, it ended on %s", to, last)
 		}
 	}
@@ -98,7 +99,7 @@ func TestBadConfigIsRefused(t *testing.T) {
 	day := calendar.DateOf(2022, 3, 1)
 	for want, config := range map[string]simulator.Config{
 		"needs a first day":  {},
-		"never passes today": {From: simulator.Today() + 2},
+		"never passes today": {From: chicago.Today() + 2},
 		"before its start":   {From: day, To: day - 1},
 		"requests a day":     {From: day, Requests: -1},
 	} {

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"net/http"
 	"slices"
-	"time"
 
+	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
@@ -41,7 +41,7 @@ func (s *Server) listProducts(w http.ResponseWriter, r *http.Request) *problem {
 	for _, series := range view.Series() {
 		live[s.family(series)]++
 	}
-	today := calendar.FromTime(time.Now())
+	today := chicago.Today()
 	products := []productSummary{}
 	for _, p := range s.config.Rules.Products() {
 		products = append(products, productSummary{p.Code, p.Title, p.Kind, p.Unit, p.TermsOn(today).Basis, live[p.Code]})
