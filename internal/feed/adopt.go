@@ -84,7 +84,11 @@ func (m *merger) adoptChains() error {
 		}
 	}
 	if m.options.Adopt && len(m.chains) == 0 {
-		m.report(Problem{Place: Place{File: "--adopt"}, Cause: "no file has a chain to adopt; give a stlags file, or a table with the columns series and strike"})
+		problem := Problem{Place: Place{File: "--adopt"}, Cause: "no file has a chain to adopt; give a stlags file, or a table with the columns series and strike"}
+		if m.options.Strict {
+			return problem
+		}
+		m.report(problem)
 	}
 	return nil
 }

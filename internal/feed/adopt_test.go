@@ -81,3 +81,15 @@ func TestOnlyAWholeChainSupersedesEarlierStrikes(t *testing.T) {
 	expect(t, got.inputs[3:], "add OZC-2022-03 [410 600 610 700]")
 	expect(t, []string{got.summary}, "Used 4 inputs from 2 files, with 1 chain to adopt. Left out 2 strikes that a later chain no longer has.")
 }
+
+func TestAMistypedYearExpiresNoChain(t *testing.T) {
+	for _, row := range []string{"2025-12-10,ZC,2022-03,590\n", "2091-12-10,ZC,2092-03,590\n"} {
+		got := read(t, adopt, write(t, "p.csv", plainHeader+"2021-12-09,ZC,2022-03,590\n"+row, "chains.csv", "series,strike\nOZC-2022-03,1200\n")...)
+		expect(t, got.inputs[2:], "add OZC-2022-03 [1200]")
+	}
+}
+
+func TestStrictAdoptNeedsAChain(t *testing.T) {
+	got := read(t, feed.Options{Flags: feed.Flags{Adopt: true, Strict: true}}, write(t, "p.jsonl", settlement("2021-12-10", "590"))...)
+	expectError(t, got.err, "no file has a chain to adopt")
+}

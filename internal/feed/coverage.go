@@ -5,8 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/internal/feed/spelling"
 	"github.com/strikeline/strikeline/pkg/calendar"
+	"github.com/strikeline/strikeline/pkg/engine"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
 )
@@ -22,6 +24,7 @@ var otherNames = map[string]string{
 // coverage knows what a feed's rulebooks, taken together, have rules for.
 type coverage struct {
 	rulebooks []*rules.Rulebook
+	routers   []*engine.Engine
 	calendar  *calendar.Calendar
 	names     map[string]string
 }
@@ -38,6 +41,7 @@ func newCoverage(rulebooks []*rules.Rulebook) *coverage {
 		c.addName(rulebooks[0].Future(code))
 	}
 	for _, rulebook := range rulebooks {
+		c.routers = append(c.routers, engine.New(rulebook))
 		for _, future := range rulebook.Futures() {
 			c.addName(future)
 		}
@@ -107,6 +111,14 @@ func (c *coverage) canonical(id events.SeriesID) events.SeriesID {
 		}
 	}
 	return id
+}
+
+// routes reports whether a price passes the processor's checks that need no book.
+func (c *coverage) routes(price events.Input) bool {
+	return price.Date() <= chicago.Today() && slices.ContainsFunc(c.routers, func(router *engine.Engine) bool {
+		_, refusal := router.Route(price)
+		return refusal == nil
+	})
 }
 
 // expiredBy reports whether a series is over once that trade date has settled.

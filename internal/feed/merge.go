@@ -43,7 +43,7 @@ type merger struct {
 	day       [phaseCount][]Row
 	positions positions
 	chains    chains
-	// date is the latest date merged, and settled the latest with a settlement.
+	// date is the latest date merged, and settled, under --adopt, the latest with a sound settlement.
 	date, settled calendar.Date
 }
 
@@ -165,7 +165,10 @@ func (m *merger) add(place Place, in events.Input, follows bool) bool {
 	phase := phaseOfOrder(follows)
 	switch in.(type) {
 	case *events.SettlementPrice:
-		phase, m.settled = phaseSettlements, m.date
+		phase = phaseSettlements
+		if m.options.Adopt && m.date > m.settled && m.rules.routes(in) {
+			m.settled = m.date
+		}
 	case *events.OpenInterest:
 		phase = phaseOpenInterest
 	}
