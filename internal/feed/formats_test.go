@@ -309,3 +309,14 @@ func BenchmarkRead(b *testing.B) {
 		})
 	}
 }
+
+func TestNumbersAreSettledEvenIfTheDatesNeedNot(t *testing.T) {
+	const tsv = "date\tsymbol\tprice\n2021-12-10\tZSH22\t1.272\n2021-12-13\tZSH22\t1.244,25\n"
+	expect(t, read(t, feed.Options{}, write(t, "a", tsv)...).inputs, "2021-12-10 ZS-2022-03 1272", "2021-12-13 ZS-2022-03 1244.25")
+	expectError(t, read(t, feed.Options{}, write(t, "a", tsv+"2021-12-14\tZSH22\t1250.5\n")...).err, "a:2: price: the number 1.272 could be")
+
+	jsonl := settlement("2021-12-09", "990") + settlement("2021-12-10", "1,272")
+	expectError(t, read(t, feed.Options{}, write(t, "a", jsonl)...).err, "pass --decimal point")
+	expect(t, read(t, feed.Options{}, write(t, "a", jsonl+settlement("2021-12-13", "1,244.25"))...).inputs,
+		"2021-12-09 ZC-2022-03 990", "2021-12-10 ZC-2022-03 1272", "2021-12-13 ZC-2022-03 1244.25")
+}

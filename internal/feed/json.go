@@ -46,11 +46,25 @@ func (f *Feed) jsonReadings(s *source, open opener, start []byte) (read, skim re
 	}
 	var dates dateSkimmer
 	return each(parse), each(func(line int, object []byte) record {
-		if date := dates.find(object); date != 0 {
+		if date := dates.find(object); date != 0 && !hasCommaInNumber(object) {
 			return record{line: line, date: date}
 		}
 		return parse(line, object)
 	})
+}
+
+// hasCommaInNumber finds the records that may be ambiguous, or settle others.
+func hasCommaInNumber(object []byte) bool {
+	for {
+		_, rest, found := bytes.Cut(object, []byte(","))
+		if !found || len(rest) == 0 {
+			return false
+		}
+		if '0' <= rest[0] && rest[0] <= '9' {
+			return true
+		}
+		object = rest
+	}
 }
 
 // dateSkimmer finds the trade date of a record as Strikeline writes it, in a

@@ -86,7 +86,8 @@ func (s *source) survey() error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", s.name, err)
 		}
-		if ambiguity == nil || !s.values.Learn() {
+		learnt, doubted := s.values.Learn(), s.values.DoubtPoints()
+		if !doubted && (ambiguity == nil || !learnt) {
 			return ambiguity
 		}
 	}

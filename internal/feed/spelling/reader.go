@@ -105,6 +105,16 @@ func (r *Reader) Learn() bool {
 	return r.DateOrder != order || r.Decimal != mark
 }
 
+// DoubtPoints ends PointIsDecimal if the values so far show both marks, and
+// reports whether it did. A 1.234 that was read before is then ambiguous after all.
+func (r *Reader) DoubtPoints() bool {
+	if !r.PointIsDecimal || !r.sawComma || r.Decimal != "" {
+		return false
+	}
+	r.PointIsDecimal = false
+	return true
+}
+
 var typography = strings.NewReplacer(
 	"’", "'", "‘", "'", "′", "'", "´", "'",
 	"−", "-", "–", "-", "—", "-", "‐", "-", "‑", "-",
