@@ -320,3 +320,8 @@ func TestNumbersAreSettledEvenIfTheDatesNeedNot(t *testing.T) {
 	expect(t, read(t, feed.Options{}, write(t, "a", jsonl+settlement("2021-12-13", "1,244.25"))...).inputs,
 		"2021-12-09 ZC-2022-03 990", "2021-12-10 ZC-2022-03 1272", "2021-12-13 ZC-2022-03 1244.25")
 }
+
+func TestARoundCountHasThousandsToo(t *testing.T) {
+	got := read(t, feed.Options{}, write(t, "a", "date;series;strike;calls;puts\n2021-12-10;OZC-2022-03;600;2.000;2.001\n")...)
+	expect(t, got.inputs, "2021-12-10 OZC-2022-03 [{600 2000 2001 0}]")
+}

@@ -149,9 +149,10 @@ func (r *Reader) Count(text string) (int64, error) {
 	if count, err := strconv.ParseInt(text, 10, 64); err == nil && count >= 0 {
 		return count, nil
 	}
-	// Counts are whole, so 1,234 and 1.234 can only be thousands.
+	// Counts are whole, so 1,234 and 1.234 can only be thousands. So is 2.000,
+	// unless the point is known to mark decimals.
 	readings := []string{reading(withPoint, text), reading(withComma, text)}
-	if r.Decimal == Comma {
+	if r.Decimal == Comma || r.Decimal == "" && !r.Stored && strings.Contains(text, ".") {
 		readings[0], readings[1] = readings[1], readings[0]
 	}
 	if exponent.MatchString(text) {
