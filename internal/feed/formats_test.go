@@ -325,3 +325,27 @@ func TestARoundCountHasThousandsToo(t *testing.T) {
 	got := read(t, feed.Options{}, write(t, "a", "date;series;strike;calls;puts\n2021-12-10;OZC-2022-03;600;2.000;2.001\n")...)
 	expect(t, got.inputs, "2021-12-10 OZC-2022-03 [{600 2000 2001 0}]")
 }
+
+func TestAFaultyHeaderIsNotPassedOver(t *testing.T) {
+	withSheet := func(header ...any) string {
+		book := excelize.NewFile()
+		defer book.Close()
+		_ = book.SetSheetRow("Sheet1", "A1", &[]any{"date", "symbol", "settle"})
+		_ = book.SetSheetRow("Sheet1", "A2", &[]any{"2021-12-10", "ZCH22", 590})
+		_, _ = book.NewSheet("More")
+		_ = book.SetSheetRow("More", "A1", &header)
+		saved, _ := book.WriteToBuffer()
+		return saved.String()
+	}
+	strict := feed.Options{Flags: feed.Flags{Strict: true}}
+	write(t, "notes.xlsx", withSheet("Read me"), "in/prices.xlsx", withSheet("date", "symbol", "cost"), "in/notes.txt", "Hello.\n",
+		"half.xlsx", withSheet("date", "series", "strike", "calls"),
+		"half/a.jsonl", settlement("2021-12-10", "590"), "half/puts.csv", "date,series,strike,puts\n")
+	expect(t, []string{read(t, strict, "notes.xlsx").summary, read(t, feed.Options{}, "in").summary},
+		"Used 1 input from 1 file. Left out 1 sheet that could not be used.",
+		"Used 1 input from 1 file. Left out 1 file that could not be used. Left out 1 sheet that could not be used.")
+	expectError(t, read(t, strict, "in/prices.xlsx").err, `sheet "More": line 1: the header has no column for the price`)
+	// The rest of a report may be elsewhere, and would pass for the whole.
+	expectError(t, read(t, feed.Options{}, "half.xlsx").err, "only one of calls and puts")
+	expectError(t, read(t, feed.Options{}, "half").err, "only one of calls and puts")
+}

@@ -97,6 +97,7 @@ func (f *Feed) addFolder(folder string) error {
 		err := f.addPath(path)
 		if unknown, ok := errors.AsType[formatError](err); ok && !f.options.Strict {
 			f.report(Problem{Place: Place{File: path}, Code: events.CodeMalformed, Cause: "left out: " + string(unknown)})
+			f.tally.droppedFiles++
 		} else if err != nil {
 			return err
 		}

@@ -2,6 +2,7 @@ package feed
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -59,10 +60,21 @@ type headerSearch struct {
 
 func (h *headerSearch) accept(line int, t *table, err error) bool {
 	if t.line = line; err != nil && t.known() > max(h.known, 1) {
-		h.known, h.err = t.known(), formatError(fmt.Sprintf("line %d: %v", line, err))
+		cause := fmt.Sprintf("line %d: %v", line, err)
+		h.known, h.err = t.known(), headerError{formatError(cause)}
+		// This one is never left out: the rest of its reports may be in another
+		// table, and would pass for the whole.
+		if t.has(colStrike) && t.has(colCalls, colPuts, colOpenInterest) {
+			h.err = errors.New(cause)
+		}
 	}
 	return err == nil
 }
+
+// headerError is about a header that was meant to be read, unlike a page of notes.
+type headerError struct{ formatError }
+
+func (e headerError) Unwrap() error { return e.formatError }
 
 func (h *headerSearch) failure() error {
 	return cmp.Or(h.err, error(formatError("it is not JSON, a stlags file, or a table with a header such as trade_date,future,month,price")))

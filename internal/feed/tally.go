@@ -42,6 +42,8 @@ type tally struct {
 	early, noPrice, withheld     atomic.Int64
 	adopted, expired, unselected atomic.Int64
 	superseded                   atomic.Int64
+	// These are counted once, when the files are opened.
+	droppedFiles, droppedSheets int64
 
 	mu        sync.Mutex
 	bad       map[events.Code]int
@@ -50,7 +52,9 @@ type tally struct {
 	to        calendar.Date
 }
 
-func (t *tally) restart() { *t = tally{bad: map[events.Code]int{}, uncovered: map[string]int{}} }
+func (t *tally) restart() {
+	*t = tally{droppedFiles: t.droppedFiles, droppedSheets: t.droppedSheets, bad: map[events.Code]int{}, uncovered: map[string]int{}}
+}
 
 func (t *tally) uncover(code string, rows int) {
 	t.mu.Lock()
@@ -135,6 +139,8 @@ func (t *tally) leftOut() (lines []string) {
 		n          int64
 		what, rest string
 	}{
+		{t.droppedFiles, "file", "that could not be used"},
+		{t.droppedSheets, "sheet", "that could not be used"},
 		{t.noPrice.Load(), "row", "with no price"},
 		{t.withheld.Load(), "open-interest report", "that a bad row may belong to"},
 		{t.expired.Load(), "chain", "that had expired"},

@@ -33,10 +33,11 @@ func (f *Feed) workbook(name string, open opener) ([]*source, error) {
 	for _, sheet := range book.GetSheetList() {
 		s := f.newSource(fmt.Sprintf("%s[%s]", name, sheet))
 		s.read, err = f.sheetReading(s, book, sheet, filepath.Base(name))
+		_, faulty := errors.AsType[headerError](err)
 		switch _, unknown := errors.AsType[formatError](err); {
 		case err == nil:
 			sources = append(sources, s)
-		case unknown:
+		case unknown && (!faulty || !f.options.Strict):
 			others = append(others, Problem{Place: Place{File: s.name}, Cause: "left out: " + err.Error()})
 		case !errors.Is(err, errBlankSheet):
 			return nil, fmt.Errorf("sheet %q: %w", sheet, err)
@@ -49,6 +50,7 @@ func (f *Feed) workbook(name string, open opener) ([]*source, error) {
 	}
 	switch {
 	case len(sources) > 0:
+		f.tally.droppedSheets += int64(len(others))
 		return sources, nil
 	case len(others) == 1:
 		return nil, formatError(others[0].Cause[len("left out: "):])
