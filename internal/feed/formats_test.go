@@ -349,3 +349,8 @@ func TestAFaultyHeaderIsNotPassedOver(t *testing.T) {
 	expectError(t, read(t, feed.Options{}, "half.xlsx").err, "only one of calls and puts")
 	expectError(t, read(t, feed.Options{}, "half").err, "only one of calls and puts")
 }
+
+func TestATitleAloneMakesNoStlagsFile(t *testing.T) {
+	got := read(t, feed.Options{}, write(t, "a", "CORN SETTLEMENT PRICES AS OF 12/10/2021\n"+plainHeader+"2021-12-10,ZC,2022-03,590\n")...)
+	expect(t, got.inputs, "2021-12-10 ZC-2022-03 590")
+}

@@ -20,12 +20,14 @@ const endOfReport = "*** END OF REPORT ***"
 
 var (
 	dateLine    = regexp.MustCompile(`(?m)^ *[A-Z][-A-Z ]* PRICES AS OF (\S+)`)
+	titlesLine  = regexp.MustCompile(`(?m)^ *STRIKE +OPEN +HIGH `)
 	optionTitle = regexp.MustCompile(`^(\w+) ([A-Z]{3}\d\d) .*\b(CALL|PUT)$`)
 )
 
 // Recognise reports whether a file that starts with head is a stlags file.
 func Recognise(head []byte) bool {
-	return dateLine.MatchString(strings.ReplaceAll(string(head), "\u00a0", " "))
+	text := strings.ReplaceAll(string(head), "\u00a0", " ")
+	return dateLine.MatchString(text) && titlesLine.MatchString(text) // A table may have such a title too.
 }
 
 // Read reads a file, or several joined end to end, with a report for each.
