@@ -6,9 +6,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
+	"github.com/strikeline/strikeline/internal/feed/stlags"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
 )
 
 const (
@@ -83,6 +86,9 @@ func (m *merger) adoptChains() error {
 			m.adopting[override.RequestID] = c.place
 		}
 	}
+	if m.options.Adopt && m.hasStlags {
+		m.noteCodeless()
+	}
 	if m.options.Adopt && len(m.chains) == 0 {
 		problem := Problem{Place: Place{File: "--adopt"}, Cause: "no file has a chain to adopt; give a stlags file, or a table with the columns series and strike"}
 		if m.options.Strict {
@@ -91,4 +97,24 @@ func (m *merger) adoptChains() error {
 		m.report(problem)
 	}
 	return nil
+}
+
+// noteCodeless names the products whose chains a stlags file cannot give, and
+// no table has given.
+func (m *merger) noteCodeless() {
+	rulebook := m.options.Rulebooks[0]
+	given := map[*rules.Product]bool{}
+	for series := range m.chains {
+		given[rulebook.Product(series.Product)] = true
+	}
+	var codes []string
+	for _, product := range rulebook.Products() {
+		if product.Start <= m.date && !given[product] && !stlags.HasCode(product.Code) {
+			codes = append(codes, product.Code)
+		}
+	}
+	if codes != nil {
+		m.report(Problem{Place: Place{File: "--adopt"}, Cause: "no stlags code is known for " + strings.Join(codes, ", ") +
+			", so no such chain was adopted; give any that are listed as a table with the columns series and strike"})
+	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/strikeline/strikeline/internal/feed"
 	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
 )
 
 var adopt = feed.Options{Flags: feed.Flags{Adopt: true}}
@@ -92,4 +93,16 @@ func TestAMistypedYearExpiresNoChain(t *testing.T) {
 func TestStrictAdoptNeedsAChain(t *testing.T) {
 	got := read(t, feed.Options{Flags: feed.Flags{Adopt: true, Strict: true}}, write(t, "p.jsonl", settlement("2021-12-10", "590"))...)
 	expectError(t, got.err, "no file has a chain to adopt")
+}
+
+func TestAdoptNamesTheProductsThatStlagsCannotGive(t *testing.T) {
+	pork, err := builtIn().Select("OZC", "PRK")
+	if err != nil {
+		t.Fatal(err)
+	}
+	options := feed.Options{Flags: adopt.Flags, Rulebooks: []*rules.Rulebook{pork}}
+	files := write(t, "stlags", inventedStlags(t), "pork.csv", "series,strike\nPRK-2022-02,90\n")
+	expect(t, read(t, options, files[0]).problems,
+		"--adopt: no stlags code is known for PRK, so no such chain was adopted; give any that are listed as a table with the columns series and strike")
+	expect(t, read(t, options, files...).problems)
 }

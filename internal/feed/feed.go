@@ -85,6 +85,8 @@ type Feed struct {
 	tally   tally
 	sources []*source
 	closers []io.Closer
+	// hasStlags says that one of the files is the exchange's.
+	hasStlags bool
 	// adopting has the ids of the overrides that adopt chains, until they are answered.
 	adopting map[string]Place
 

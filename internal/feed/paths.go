@@ -148,7 +148,7 @@ func (f *Feed) recognise(name string, open opener) ([]*source, error) {
 	case len(start) == 0:
 		return nil, formatError("the file is empty")
 	case stlags.Recognise(head):
-		s.read = f.stlagsReading(open)
+		s.read, f.hasStlags = f.stlagsReading(open), true
 	case looksLikeJSON(start):
 		s.read, s.skim = f.jsonReadings(s, open, start)
 	default:

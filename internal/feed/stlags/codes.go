@@ -64,3 +64,13 @@ func index(groups []productGroup) map[string]product {
 	}
 	return byCode
 }
+
+// HasCode reports whether the file's code for a product is known.
+func HasCode(globex string) bool {
+	for _, p := range products {
+		if p.code == globex {
+			return true
+		}
+	}
+	return false
+}
