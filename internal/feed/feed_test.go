@@ -1,6 +1,7 @@
 package feed_test
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -205,4 +206,23 @@ func TestProgressFollowsTheDates(t *testing.T) {
 	read(t, feed.Options{Progress: func(d calendar.Date, share float64) { got = append(got, fmt.Sprint(d, share)) }},
 		write(t, "a.jsonl", settlement("2021-12-10", "590")+settlement("2021-12-13", "592"))...)
 	expect(t, got, "2021-12-10 0", "2021-12-13 0.75")
+}
+
+// interruptedLater is cancelled once it has been asked a few times.
+type interruptedLater struct {
+	context.Context
+	asked int
+}
+
+func (c *interruptedLater) Err() error {
+	if c.asked++; c.asked > 3 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestTheSurveyCanBeInterrupted(t *testing.T) {
+	files := write(t, "a.jsonl", strings.Repeat(settlement("2021-12-10", "590"), 100))
+	_, err := feed.Open(&interruptedLater{Context: t.Context()}, files, feed.Options{Rulebooks: []*rules.Rulebook{builtIn()}})
+	expectError(t, err, "context canceled")
 }

@@ -123,6 +123,7 @@ func (f *Feed) addFile(name string, open opener) error {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	for _, s := range sources {
+		s.read, s.skim = s.read.until(f.ctx), s.skim.until(f.ctx)
 		if err := s.survey(); err != nil {
 			return err
 		}

@@ -2,6 +2,7 @@ package feed
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"iter"
@@ -46,6 +47,18 @@ const (
 // reading runs through a file's records, until yield returns false. Its error
 // means that the rest of the file cannot be read.
 type reading func(yield func(record) bool) error
+
+// until returns a reading that fails once ctx ends. A survey or a sort runs
+// through a whole file, which would otherwise keep Ctrl-C waiting.
+func (read reading) until(ctx context.Context) reading {
+	if read == nil {
+		return nil
+	}
+	return func(yield func(record) bool) error {
+		err := read(func(r record) bool { return ctx.Err() == nil && yield(r) })
+		return cmp.Or(ctx.Err(), err)
+	}
+}
 
 // source is one file, or one sheet of a workbook.
 type source struct {
@@ -111,6 +124,7 @@ func (s *source) ordered() iter.Seq2[placed, error] {
 	return func(yield func(placed, error) bool) {
 		var held []placed
 		var previous calendar.Date
+		stopped := false
 		err := s.read(func(r record) bool {
 			p := placed{record: r, at: r.date}
 			if r.date == 0 {
@@ -120,7 +134,8 @@ func (s *source) ordered() iter.Seq2[placed, error] {
 				previous = r.date
 			}
 			if s.sorted {
-				return yield(p, nil)
+				stopped = !yield(p, nil)
+				return !stopped
 			}
 			if r.kind == kindPosition && r.date == 0 {
 				p.at = s.first // It could belong to any date's report, so it must be known before them all.
@@ -128,7 +143,7 @@ func (s *source) ordered() iter.Seq2[placed, error] {
 			held = append(held, p)
 			return true
 		})
-		if err != nil {
+		if err != nil && !stopped {
 			yield(placed{}, fmt.Errorf("%s: %w", s.name, err))
 			return
 		}
