@@ -354,3 +354,9 @@ func TestATitleAloneMakesNoStlagsFile(t *testing.T) {
 	got := read(t, feed.Options{}, write(t, "a", "CORN SETTLEMENT PRICES AS OF 12/10/2021\n"+plainHeader+"2021-12-10,ZC,2022-03,590\n")...)
 	expect(t, got.inputs, "2021-12-10 ZC-2022-03 590")
 }
+
+func TestAMonthWrittenAsADateFollowsTheDateOrder(t *testing.T) {
+	files := write(t, "a", "date,future,expiry,price\n2021-12-10,ZC,01/07/2022,590\n2021-12-10,ZC,03/01/2022,591\n")
+	expect(t, read(t, feed.Options{Flags: feed.Flags{DateOrder: spelling.MonthFirst}}, files...).inputs, "2021-12-10 ZC-2022-03 591")
+	expect(t, read(t, feed.Options{Flags: feed.Flags{DateOrder: spelling.DayFirst}}, files...).inputs, "2021-12-10 ZC-2022-07 590")
+}

@@ -1,6 +1,7 @@
 package spelling
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -33,7 +34,7 @@ func (r *Reader) Month(text string, on calendar.Date) (calendar.Month, error) {
 	}
 	// A spreadsheet turns a typed month into the date of its first day.
 	for _, order := range []DateOrder{DayFirst, MonthFirst} {
-		either := Reader{DateOrder: order, SerialEpoch: r.SerialEpoch}
+		either := Reader{DateOrder: cmp.Or(r.DateOrder, order), SerialEpoch: r.SerialEpoch}
 		if date, err := either.Date(text); err == nil && date == date.Month().FirstDay() {
 			return date.Month(), nil
 		}
