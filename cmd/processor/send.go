@@ -25,7 +25,7 @@ type sendCmd struct {
 }
 
 func (*sendCmd) Help() string {
-	return `Reads the same formats as replay. Give it the processor's --rules, as rows that its rulebook does not cover are not sent.
+	return `Reads the same formats as replay. Give it the processor's --rules, as rows of products that the rulebook lacks are not sent. Prices from before the rules start are sent.
 
 Examples:
 

@@ -41,7 +41,7 @@ type tally struct {
 	passed, refused              atomic.Int64
 	early, noPrice, withheld     atomic.Int64
 	adopted, expired, unselected atomic.Int64
-	superseded                   atomic.Int64
+	superseded, unlisted         atomic.Int64
 	// These are counted once, when the files are opened.
 	droppedFiles, droppedSheets int64
 
@@ -76,8 +76,8 @@ func (f *Feed) Refuse(row Row, refusal *events.Refusal) error {
 	}
 	f.tally.refused.Add(1)
 	// The exchange lists some months that the rules' cycle does not.
-	if report, ok := row.Input.(*events.OpenInterest); ok && refusal.Code == events.CodeSeriesNotListed {
-		f.tally.uncover(report.Series.Product, 1)
+	if _, ok := row.Input.(*events.OpenInterest); ok && refusal.Code == events.CodeSeriesNotListed {
+		f.tally.unlisted.Add(1)
 		return nil
 	}
 	return f.bad(row.Place, refusal.Code, refusal.Message)
@@ -143,6 +143,7 @@ func (t *tally) leftOut() (lines []string) {
 		{t.droppedSheets, "sheet", "that could not be used"},
 		{t.noPrice.Load(), "row", "with no price"},
 		{t.withheld.Load(), "open-interest report", "that a bad row may belong to"},
+		{t.unlisted.Load(), "open-interest report", "for a series that is not listed"},
 		{t.expired.Load(), "chain", "that had expired"},
 		{t.superseded.Load(), "strike", "that a later chain no longer has"},
 		{t.unselected.Load(), "input", "that --products does not need"},

@@ -95,3 +95,17 @@ func TestConsoleSparesOnlyATerminalTheFlood(t *testing.T) {
 		}
 	}
 }
+
+func TestAReportOutsideTheCycleIsNotOfAnotherContract(t *testing.T) {
+	in, err := feed.Open(t.Context(), write(t, "oi.csv", "date,series,strike,calls,puts\n2021-12-10,OZC-2026-12,600,1,2\n"), feed.Options{Rulebooks: []*rules.Rulebook{builtIn()}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer in.Close()
+	for row := range in.Rows() {
+		if err := in.Refuse(row, events.Refuse(events.CodeSeriesNotListed, "not listed")); err != nil {
+			t.Fatal(err)
+		}
+	}
+	expect(t, in.Summary()[1:], "Left out 1 open-interest report for a series that is not listed.")
+}
