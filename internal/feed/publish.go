@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"sync/atomic"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -16,6 +17,9 @@ var orderKey = []byte("feed")
 
 // Publisher writes inputs to the feed topic, in the order given.
 type Publisher struct {
+	// Patience is how long [Feed.Send] lets records wait with none acknowledged.
+	Patience time.Duration
+
 	client  *kgo.Client
 	topic   string
 	sent    atomic.Int64
@@ -24,7 +28,7 @@ type Publisher struct {
 
 // NewPublisher returns a publisher that writes to the topic through the client.
 func NewPublisher(client *kgo.Client, topic string) *Publisher {
-	return &Publisher{client: client, topic: topic}
+	return &Publisher{Patience: time.Minute, client: client, topic: topic}
 }
 
 // Publish queues an input. Its error is that of an earlier record, after which
@@ -58,8 +62,25 @@ func (p *Publisher) Flush(ctx context.Context) error {
 	return p.err()
 }
 
-// Sent returns how many records the brokers have acknowledged.
-func (p *Publisher) Sent() int { return int(p.sent.Load()) }
+// watch calls giveUp once the brokers have tried its patience. The client's own
+// delivery timeout would not do: it spares a batch that may have been written.
+func (p *Publisher) watch(ctx context.Context, giveUp func()) {
+	ticker := time.NewTicker(p.Patience / 20)
+	defer ticker.Stop()
+	for sent, since := p.sent.Load(), time.Now(); time.Since(since) < p.Patience; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		if now := p.sent.Load(); now != sent || p.client.BufferedProduceRecords() == 0 {
+			sent, since = now, time.Now()
+		}
+	}
+	err := fmt.Errorf("the brokers have taken nothing for %s; check that they are up, and send the same files again", p.Patience)
+	p.failure.CompareAndSwap(nil, &err)
+	giveUp()
+}
 
 func (p *Publisher) acknowledge(_ *kgo.Record, err error) {
 	if err != nil {
@@ -71,7 +92,7 @@ func (p *Publisher) acknowledge(_ *kgo.Record, err error) {
 
 func (p *Publisher) err() error {
 	if failure := p.failure.Load(); failure != nil {
-		return fmt.Errorf("writing to %s, after %d records: %w", p.topic, p.Sent(), *failure)
+		return fmt.Errorf("writing to %s, after %d records: %w", p.topic, p.sent.Load(), *failure)
 	}
 	return nil
 }

@@ -15,6 +15,9 @@ func (f *Feed) Send(ctx context.Context, publisher *Publisher) error {
 			return err
 		}
 	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go publisher.watch(ctx, cancel)
 	err := f.eachRouted(func(row Row) error { return publisher.publishRow(ctx, row) })
 	if flushErr := publisher.Flush(ctx); err == nil {
 		err = flushErr
