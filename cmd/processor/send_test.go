@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/backtest"
@@ -193,5 +194,60 @@ func TestAdoptLosesNoStrikeOfTheRealFile(t *testing.T) {
 	}
 	if t.Logf("%d strikes in %d series", strikes, series); series != 246 {
 		t.Errorf("checked %d series", series)
+	}
+}
+
+func TestAJournalThatWouldMisleadAReplayIsNamed(t *testing.T) {
+	s := startSendTarget(t)
+	warnings := func() string {
+		var problems strings.Builder
+		in := feed.OpenJournal(t.Context(), s.kafka, feed.Options{
+			Rulebooks: []*rules.Rulebook{s.Config.Rulebook},
+			Report: func(p feed.Problem) {
+				if p.Code == "" { // A price that is sent again is a bad row, and no warning.
+					problems.WriteString(p.Error() + "\n")
+				}
+			},
+		})
+		s.replayed(in)
+		return problems.String()
+	}
+	// The answer to a chain says that the prices before it are in the journal.
+	backfill := func(future, price, id string) {
+		input := `{"date":"2021-12-09","symbol":"` + future + `H22","price":` + price + "}\n" + `{"date":"2021-12-10","symbol":"` + future + `H22","price":` + price + "}\n"
+		chain := filepath.Join(t.TempDir(), "chain.csv")
+		if err := os.WriteFile(chain, []byte("series,strike\n"+id+",1200\n"), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if status, out := s.send(input, "--adopt", "--strict", "-", chain); status != 0 {
+			t.Fatal(out)
+		}
+	}
+	backfill("ZC", "590", "OZC-2022-03")
+	backfill("ZC", "590", "OZC-2022-02")
+	if got := warnings(); got != "" {
+		t.Errorf("prices that were only sent again gave: %s", got)
+	}
+	backfill("ZS", "1250", "OZS-2022-03")
+	if got := warnings(); strings.Count(got, "\n") != 1 || !strings.Contains(got, "the ZS price of 2021-12-09 comes after prices of 2021-12-10") {
+		t.Errorf("a backfill gave: %s", got)
+	}
+
+	kafka, err := s.kafka.Connect(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer kafka.Close()
+	admin := kadm.NewClient(kafka)
+	ends, err := admin.ListEndOffsets(t.Context(), s.kafka.Topics().Journal)
+	if err == nil {
+		s.Stop()
+		_, err = admin.DeleteRecords(t.Context(), ends.Offsets())
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := warnings(); !strings.Contains(got, "the journal has lost its start") {
+		t.Errorf("a truncated journal gave: %s", got)
 	}
 }

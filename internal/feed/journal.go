@@ -3,6 +3,7 @@ package feed
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/strikeline/strikeline/internal/cluster"
 	"github.com/strikeline/strikeline/internal/journal"
@@ -15,7 +16,11 @@ import (
 func OpenJournal(ctx context.Context, kafka cluster.Flags, options Options) *Feed {
 	f := newFeed(ctx, options)
 	f.rows = func(yield func(Row) bool) error {
+		if err := f.noteTruncation(kafka); err != nil {
+			return err
+		}
 		var date calendar.Date
+		late := latePrices{latest: map[string]calendar.Date{}}
 		pastTo := false
 		for entry, err := range journal.Inputs(ctx, kafka) {
 			if err != nil {
@@ -24,6 +29,11 @@ func OpenJournal(ctx context.Context, kafka cluster.Flags, options Options) *Fee
 			row := journalRow(entry)
 			if settlement, ok := row.Input.(*events.SettlementPrice); ok {
 				pastTo = options.To != 0 && settlement.TradeDate > options.To
+				if !pastTo && entry.Refusal == nil && late.isFirst(settlement, date) {
+					f.report(Problem{Place: row.Place, Cause: fmt.Sprintf("the %s price of %s comes after prices of %s, as in a backfill of one future at a time; "+
+						"such rows count for the later date, so daily measures, --from and --assume-no-open-interest will be wrong; replay the files instead",
+						settlement.Future, settlement.TradeDate, date)})
+				}
 				if !pastTo && settlement.TradeDate > date && entry.Refusal == nil {
 					if date = settlement.TradeDate; f.startDate(date) != nil {
 						return ctx.Err()
@@ -48,6 +58,37 @@ func OpenJournal(ctx context.Context, kafka cluster.Flags, options Options) *Fee
 		return nil
 	}
 	return f
+}
+
+// noteTruncation warns that a replay will not start where the live system did.
+func (f *Feed) noteTruncation(kafka cluster.Flags) error {
+	client, err := kafka.Connect(f.ctx)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	spans, err := cluster.Spans(f.ctx, client, kafka.Topics().Journal)
+	if i := slices.IndexFunc(spans, func(span cluster.Span) bool { return span.From > 0 }); i >= 0 {
+		f.report(Problem{Place: Place{File: spans[i].Topic}, Cause: fmt.Sprintf("the journal has lost its start (partition %d begins at offset %d), "+
+			"so the replay lacks what was listed before, and will differ from the live system", spans[i].Partition, spans[i].From)})
+	}
+	return err
+}
+
+// latePrices watches for a future whose trade dates lag behind the journal's.
+type latePrices struct {
+	latest map[string]calendar.Date // by future
+	found  bool
+}
+
+// isFirst reports whether a price is the first to lag. One that is only sent
+// again starts no new day for its future, and does no harm.
+func (l *latePrices) isFirst(price *events.SettlementPrice, date calendar.Date) bool {
+	if l.found || price.TradeDate <= l.latest[price.Future] {
+		return false
+	}
+	l.latest[price.Future], l.found = price.TradeDate, price.TradeDate < date
+	return l.found
 }
 
 // isAfter reports whether a row comes after a date. One with no date of its
