@@ -44,6 +44,15 @@ func TestToolChartLintsAndRefusesBadValues(t *testing.T) {
 	}
 }
 
+func TestToolChartTakesEveryGroupAndCanSpoolInput(t *testing.T) {
+	for _, products := range []string{"{OZC}", "{black_sea,short_dated}"} {
+		out, err := exec.Command("helm", "template", "helm", "--set=kafka.brokers={kafka:9092}", "--set=rules.products="+products).CombinedOutput()
+		if err != nil || !strings.Contains(string(out), "mountPath: /tmp}") {
+			t.Errorf("%s: want a pod with /tmp, got %v: %.300s", products, err, out)
+		}
+	}
+}
+
 func TestToolChartInstallsAndRuns(t *testing.T) {
 	t.Parallel()
 	server := startAPIServer(t)

@@ -89,14 +89,17 @@ spec:
           terminationMessagePolicy: FallbackToLogsOnError
           volumeMounts:
             - {name: data, mountPath: /var/lib/strikeline}
+            - {name: tmp, mountPath: /tmp}
             {{- if $secrets }}
             - {name: secrets, mountPath: /etc/strikeline/secrets, readOnly: true}
             {{- end }}
             {{- if $rules }}
             - {name: rules, mountPath: /etc/strikeline/rules, readOnly: true}
             {{- end }}
-      {{- if or $secrets $rules (not .Values.persistence.enabled) }}
       volumes:
+        # The root is read-only, and `processor send -` keeps a copy of standard input.
+        - name: tmp
+          emptyDir: {}
         {{- if not .Values.persistence.enabled }}
         - name: data
           emptyDir: {sizeLimit: {{ .Values.persistence.size }}}
@@ -114,7 +117,6 @@ spec:
             sources:
               {{- . | nindent 14 }}
         {{- end }}
-      {{- end }}
   {{- if .Values.persistence.enabled }}
   volumeClaimTemplates:
     - apiVersion: v1
