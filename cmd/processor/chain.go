@@ -38,7 +38,7 @@ func (c *chainCmd) Run(ctx context.Context, env *cli.Env) error {
 		return err
 	}
 	if c.Table.Chosen() != tabular.JSON {
-		return c.Table.Print(env.Out, desk.ChainTable(chain))
+		return c.Table.Print(env.Out, env.Err, desk.ChainTable(chain))
 	}
 	return c.Table.Deliver(env.Out, func(w io.Writer) error {
 		_, err := w.Write(append(events.AppendJSON(nil, &chain), '\n'))

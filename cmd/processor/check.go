@@ -36,13 +36,8 @@ func (c *checkCmd) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return err
 	}
-	if err := c.Table.Print(env.Out, report.Table()); err != nil {
+	if err := c.Table.Print(env.Out, env.Err, report.Table()); err != nil {
 		return err
-	}
-	if format := c.Table.Chosen(); format == tabular.JSON || format == tabular.CSV {
-		for _, note := range report.Notes { // these forms hold the rows alone
-			env.Log.Info().Msg(note)
-		}
 	}
 	if n := report.Violations(); n > 0 {
 		return fmt.Errorf("violations found: %d; see \"The check fails\" in docs/runbook.md", n)

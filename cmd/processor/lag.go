@@ -52,7 +52,7 @@ func (c *lagCmd) Run(ctx context.Context, env *cli.Env) error {
 		return monitor.Export(ctx, c.Listen)
 	}
 	report := monitor.Measure(ctx)
-	if err := c.Table.Print(env.Out, report.Table()); err != nil {
+	if err := c.Table.Print(env.Out, env.Err, report.Table()); err != nil {
 		return err
 	}
 	return report.Err

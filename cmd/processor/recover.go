@@ -57,7 +57,7 @@ func (c *recoverCmd) Run(ctx context.Context, env *cli.Env) error {
 	if err != nil {
 		return err
 	}
-	return c.Table.Print(env.Out, c.table(recovered))
+	return c.Table.Print(env.Out, env.Err, c.table(recovered))
 }
 
 func (c *recoverCmd) replayVerified(ctx context.Context, env *cli.Env, rulebooks []*rules.Rulebook, applied []state.Progress) ([]*state.Partition, error) {

@@ -45,11 +45,5 @@ func (c *auditCmd) Run(ctx context.Context, env *cli.Env) error {
 	for _, fault := range result.Faults {
 		fmt.Fprintln(env.Err, feed.Problem{Place: feed.Place{File: c.File, Line: fault.Line}, Cause: fault.Cause}.Error())
 	}
-	// These two formats hold only the rows.
-	if format := c.Table.Chosen(); format == tabular.JSON || format == tabular.CSV {
-		for _, note := range result.LeftOut() {
-			fmt.Fprintln(env.Err, note)
-		}
-	}
-	return c.Table.Print(env.Out, result.Table())
+	return c.Table.Print(env.Out, env.Err, result.Table())
 }

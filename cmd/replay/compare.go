@@ -70,9 +70,7 @@ func (c *compareCmd) Run(ctx context.Context, env *cli.Env) error {
 	if err := c.Deliver(env.Out, func(w io.Writer) error { return result.Write(w, c.Chosen(), c.EveryProduct) }); err != nil {
 		return err
 	}
-	if caveat := result.Caveat(); caveat != "" && c.Chosen() == tabular.CSV {
-		fmt.Fprintln(env.Err, caveat) // CSV has no place for it.
-	}
+	c.Note(env.Err, result.Caveat())
 	return c.writeReport(env, result, options.Series)
 }
 

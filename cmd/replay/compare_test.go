@@ -108,3 +108,11 @@ func TestCompareAProposalThatAddsAProduct(t *testing.T) {
 		}
 	}
 }
+
+func TestNotesGoToStandardErrorIfTheFormatHasNoPlaceForThem(t *testing.T) {
+	for format, want := range map[string]bool{"json": true, "csv": true, "text": false, "markdown": false} {
+		if status, _, stderr := replayWith(t, "", "table --on 2021-12-13 --format "+format); status != 0 || (stderr != "") != want {
+			t.Errorf("%s: status %d, and standard error has %q", format, status, stderr)
+		}
+	}
+}

@@ -40,5 +40,5 @@ func (c *tableCmd) Run(env *cli.Env) error {
 		}
 		return fmt.Errorf("no product had started by %s; the first starts on %s", on, first)
 	}
-	return c.Print(env.Out, rows)
+	return c.Print(env.Out, env.Err, rows)
 }

@@ -66,8 +66,25 @@ func (f Flags) Chosen() Format {
 }
 
 // Print writes the table to the output file, or to stdout if there is none.
-func (f Flags) Print(stdout io.Writer, t *Table) error {
-	return f.Deliver(stdout, func(w io.Writer) error { return t.Write(w, f.Chosen()) })
+// Notes that the format has no place for go to stderr.
+func (f Flags) Print(stdout, stderr io.Writer, t *Table) error {
+	if err := f.Deliver(stdout, func(w io.Writer) error { return t.Write(w, f.Chosen()) }); err != nil {
+		return err
+	}
+	f.Note(stderr, t.Notes...)
+	return nil
+}
+
+// Note writes notes to stderr if the format holds rows alone.
+func (f Flags) Note(stderr io.Writer, notes ...string) {
+	if format := f.Chosen(); format != JSON && format != CSV {
+		return
+	}
+	for _, note := range notes {
+		if note != "" {
+			fmt.Fprintln(stderr, Printable(note))
+		}
+	}
 }
 
 // Deliver is Print for a command whose output is more than one table. If

@@ -16,7 +16,8 @@ type Table struct {
 	// Title heads the text and Markdown forms, and the workbook's sheet.
 	Title string
 	// Notes are sentences for people. They follow the table in the text,
-	// Markdown and xlsx forms; JSON and CSV hold the rows alone.
+	// Markdown and xlsx forms; JSON and CSV hold the rows alone, so [Flags.Print]
+	// sends their notes to standard error.
 	Notes   []string
 	Columns []Column
 	Rows    [][]Cell

@@ -160,7 +160,7 @@ func TestShortRowIsAnError(t *testing.T) {
 
 func TestOutputFileNamesTheFormatAndSurvivesAFailure(t *testing.T) {
 	flags := Flags{Output: filepath.Join(t.TempDir(), "out.CSV")}
-	if err := flags.Print(io.Discard, sample()); err != nil {
+	if err := flags.Print(io.Discard, io.Discard, sample()); err != nil {
 		t.Fatal(err)
 	}
 	failure := errors.New("failed")
