@@ -29,7 +29,7 @@ type compareCmd struct {
 	EveryProduct     bool              `group:"Output" help:"Also show the products that no proposal changes, and each product of a sweep."`
 	FirstDifferences int               `group:"Output" default:"5" placeholder:"N" help:"How many of the earliest differences to give (default ${default})."`
 	HTML             string            `group:"Output" placeholder:"FILE" help:"Also write a report with charts: one file that works offline."`
-	Series           []events.SeriesID `group:"Output" placeholder:"SERIES" help:"Series to chart in the report, before those that differ most."`
+	Series           []events.SeriesID `group:"Output" env:"-" placeholder:"SERIES" help:"Series to chart in the report, before those that differ most."`
 
 	cli.RulesFlags
 	inputFlags

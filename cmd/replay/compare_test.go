@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/strikeline/strikeline/internal/embedded"
 )
 
 const mealAround2017 = `trade_date,future,month,price
@@ -114,5 +116,16 @@ func TestNotesGoToStandardErrorIfTheFormatHasNoPlaceForThem(t *testing.T) {
 		if status, _, stderr := replayWith(t, "", "table --on 2021-12-13 --format "+format); status != 0 || (stderr != "") != want {
 			t.Errorf("%s: status %d, and standard error has %q", format, status, stderr)
 		}
+	}
+}
+
+func TestFlagsOfOtherUsesDoNoHarm(t *testing.T) {
+	t.Setenv("STRIKELINE_SERIES", "OZM-2017-08") // as for processor tail
+	if status, _, stderr := replayWith(t, mealAround2017, "compare - --proposal practice --products OZM"); status != 0 {
+		t.Errorf("status %d: %s", status, stderr)
+	}
+	kafka := embedded.ForTest(t).Addr()
+	if status, _, stderr := replayWith(t, "", "run --adopt --brokers "+kafka); status != 2 || !strings.Contains(stderr, "--adopt takes chains from files") {
+		t.Errorf("status %d: %s", status, stderr)
 	}
 }

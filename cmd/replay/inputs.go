@@ -74,6 +74,9 @@ func (f *inputFlags) open(ctx context.Context, options feed.Options) (*feed.Feed
 	case len(f.Files) > 0:
 		return feed.Open(ctx, f.Files, options)
 	case f.brokersFlagged || os.Getenv("STRIKELINE_BROKERS") != "":
+		if f.Reading.Adopt {
+			return nil, cli.Usagef("--adopt takes chains from files; the journal already has those that were adopted")
+		}
 		return feed.OpenJournal(ctx, f.Kafka, options), nil
 	}
 	return nil, cli.Usagef("nothing to replay: give files, a folder, - for standard input, or --brokers")
