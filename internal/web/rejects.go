@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/http"
 	"slices"
 	"sync"
@@ -13,7 +14,12 @@ import (
 	"github.com/strikeline/strikeline/pkg/events"
 )
 
-const keptRejects = 100
+const (
+	keptRejects = 100
+	// An empty topic gives a reader nothing, so this long without an error is
+	// the only sign that an earlier fault is over.
+	quietTime = 3 * time.Second
+)
 
 // reject is an [events.InputRejected] with the time at which it was published.
 type reject struct {
@@ -48,7 +54,12 @@ func (l *rejectLog) follow(ctx context.Context, options []kgo.Opt, topic string)
 	}
 	defer kafka.Close()
 	for restarted := true; ; restarted = false {
-		fetches := kafka.PollFetches(ctx)
+		wait, cancel := context.WithTimeout(ctx, quietTime)
+		fetches := kafka.PollFetches(wait)
+		cancel()
+		if ctx.Err() == nil && errors.Is(fetches.Err0(), context.DeadlineExceeded) {
+			fetches = nil
+		}
 		if err := l.take(fetches, restarted); err != nil {
 			return err
 		}

@@ -127,6 +127,7 @@ func serve(listener net.Listener, config Config, limits limits) (*Server, error)
 		ReadTimeout:       limits.readTime,
 		WriteTimeout:      limits.writeTime,
 		IdleTimeout:       limits.idleTime,
+		ConnState:         newConnections(limits.connections).track,
 		MaxHeaderBytes:    limits.headerBytes,
 		ErrorLog:          stdlog.New(config.Log.With().Str(zerolog.LevelFieldName, "warn").Logger(), "", 0),
 	}
