@@ -77,7 +77,17 @@ func TestRequestCommand(t *testing.T) {
 	at.types("request OZC-2022-03 600 --topic-prefix strike", 1, "", "check --topic-prefix")
 
 	instance.Stop()
-	at.types("request OZC-2022-03 1300 --request-id r-2 --timeout 1s", 1, "", "safe to repeat the command with --request-id r-2")
+	// On a slow machine the time can run out before the request is sent, which is another error.
+	for timeout := 500 * time.Millisecond; ; timeout *= 2 {
+		var stdout, stderr strings.Builder
+		status := at.start(t.Context(), "request OZC-2022-03 1300 --request-id r-2 --timeout "+timeout.String(), &stdout, &stderr)
+		if status != 1 || stdout.Len() > 0 || timeout > time.Minute {
+			t.Fatalf("with no processor, status %d after %s\n%s%s", status, timeout, &stdout, &stderr)
+		}
+		if strings.Contains(stderr.String(), "safe to repeat the command with --request-id r-2") {
+			break
+		}
+	}
 }
 
 func TestOverrideCommand(t *testing.T) {
