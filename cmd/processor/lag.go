@@ -26,22 +26,21 @@ Examples:
 }
 
 func (c *lagCmd) Run(ctx context.Context, env *cli.Env) error {
-	topics := c.Kafka.Topics()
-	watched := []string{topics.Settlements, topics.Requests, topics.Journal}
-	kafka, err := c.Kafka.Connect(ctx)
-	if err != nil {
-		return err
-	}
-	_, err = cluster.Describe(ctx, kafka, watched...)
-	kafka.Close()
-	if err != nil {
-		return err
-	}
 	options, err := c.Kafka.Options()
 	if err != nil {
 		return err
 	}
-	monitor, err := lag.New(lag.Config{Client: options, Group: topics.Group, Topics: watched})
+	config := lag.OfProcessors(options, c.Kafka.Topics())
+	kafka, err := c.Kafka.Connect(ctx)
+	if err != nil {
+		return err
+	}
+	_, err = cluster.Describe(ctx, kafka, config.Topics...)
+	kafka.Close()
+	if err != nil {
+		return err
+	}
+	monitor, err := lag.New(config)
 	if err != nil {
 		return err
 	}

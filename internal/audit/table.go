@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/strikeline/strikeline/internal/prose"
 	"github.com/strikeline/strikeline/internal/tabular"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
@@ -80,16 +81,12 @@ func missingStrikes(findings []Finding) tabular.Cell {
 // runs writes three or more evenly spaced strikes as 300..340/10.
 func runs(strikes []events.Price) string {
 	var parts []string
-	for len(strikes) > 0 {
-		n := min(2, len(strikes))
-		for n < len(strikes) && strikes[n]-strikes[n-1] == strikes[1]-strikes[0] {
-			n++
+	for run := range prose.Runs(strikes, 3) {
+		if len(run) == 1 {
+			parts = append(parts, run[0].String())
+		} else {
+			parts = append(parts, fmt.Sprintf("%s..%s/%s", run[0], run[len(run)-1], run[1]-run[0]))
 		}
-		if n < 3 {
-			parts, strikes = append(parts, strikes[0].String()), strikes[1:]
-			continue
-		}
-		parts, strikes = append(parts, fmt.Sprintf("%s..%s/%s", strikes[0], strikes[n-1], strikes[1]-strikes[0])), strikes[n:]
 	}
 	return strings.Join(parts, " ")
 }

@@ -5,13 +5,14 @@ import (
 	"math"
 	"strings"
 
+	"github.com/strikeline/strikeline/internal/prose"
 	"github.com/strikeline/strikeline/internal/tabular"
 	"github.com/strikeline/strikeline/pkg/events"
 )
 
 // Period says what history was measured.
 func (r *Result) Period() string {
-	return fmt.Sprintf("%s to %s, %s", r.Days[0], r.Days[len(r.Days)-1], plural(len(r.Days), "trade date"))
+	return fmt.Sprintf("%s to %s, %s", r.Days[0], r.Days[len(r.Days)-1], prose.Count(len(r.Days), "trade date"))
 }
 
 // Caveat says what the want of open interest does to the figures, or is "".
@@ -91,7 +92,7 @@ func benefits(baseline, proposal *Measures, contrast *Contrast) []string {
 	}
 	if baseline.RequestsMet != proposal.RequestsMet {
 		gains = append(gains, fmt.Sprintf("%s of %s met in advance instead of %s",
-			tabular.Int(proposal.RequestsMet), plural(proposal.Requests, "request"), tabular.Int(baseline.RequestsMet)))
+			tabular.Int(proposal.RequestsMet), prose.Count(proposal.Requests, "request"), tabular.Int(baseline.RequestsMet)))
 	}
 	return gains
 }
@@ -105,7 +106,7 @@ func share(part, whole int) string {
 
 func someOf(products []string) string {
 	if len(products) > 4 {
-		return plural(len(products), "product")
+		return prose.Count(len(products), "product")
 	}
 	return joinWords(products)
 }
@@ -118,29 +119,16 @@ func joinWords(words []string) string {
 	return strings.Join(words[:last], ", ") + " and " + words[last]
 }
 
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return tabular.Int(n).String() + " " + noun + "s"
-}
-
 // Runs writes ascending strikes briefly: "295, 305 to 435 by 10".
 func Runs(strikes []events.Price) string {
 	const shortestRun = 4
 	var parts []string
-	for len(strikes) > 0 {
-		n := min(2, len(strikes))
-		for n < len(strikes) && strikes[n]-strikes[n-1] == strikes[1]-strikes[0] {
-			n++
-		}
-		if n < shortestRun {
-			n = 1
-			parts = append(parts, strikes[0].String())
+	for run := range prose.Runs(strikes, shortestRun) {
+		if len(run) == 1 {
+			parts = append(parts, run[0].String())
 		} else {
-			parts = append(parts, fmt.Sprintf("%s to %s by %s", strikes[0], strikes[n-1], strikes[1]-strikes[0]))
+			parts = append(parts, fmt.Sprintf("%s to %s by %s", run[0], run[len(run)-1], run[1]-run[0]))
 		}
-		strikes = strikes[n:]
 	}
 	return strings.Join(parts, ", ")
 }

@@ -28,17 +28,19 @@ type Line struct {
 
 const exact = -1
 
-// The keys of the lines that summaries pick out.
+// KeyMeanListed is the key of the line that a report leads with.
+const KeyMeanListed = "mean_strikes_listed"
+
+// The keys of the other lines that summaries pick out.
 const (
-	KeyAdded      = "strikes_added"
-	KeyDelisted   = "strikes_delisted"
-	KeyMeanListed = "mean_strikes_listed"
-	KeyPeakListed = "peak_strikes_listed"
-	KeyBusiest    = "busiest_day_events"
-	KeyRelisted   = "strikes_relisted"
-	KeyRoom       = "least_room_percent"
-	KeyRequests   = "requests_met"
-	KeyHeld       = "open_interest_listed_percent"
+	keyAdded      = "strikes_added"
+	keyDelisted   = "strikes_delisted"
+	keyPeakListed = "peak_strikes_listed"
+	keyBusiest    = "busiest_day_events"
+	keyRelisted   = "strikes_relisted"
+	keyRoom       = "least_room_percent"
+	keyRequests   = "requests_met"
+	keyHeld       = "open_interest_listed_percent"
 )
 
 // Lines returns the measures that apply to a product, or to [Total], in any
@@ -90,13 +92,13 @@ func costLines(days int) []Line {
 		return line
 	}
 	return []Line{
-		count(KeyAdded, "Strikes added", func(m *Measures) int { return m.Added }),
-		count(KeyDelisted, "Strikes delisted before expiry", func(m *Measures) int { return m.Delisted }),
+		count(keyAdded, "Strikes added", func(m *Measures) int { return m.Added }),
+		count(keyDelisted, "Strikes delisted before expiry", func(m *Measures) int { return m.Delisted }),
 		count("strikes_expired", "Strikes delisted at expiry", func(m *Measures) int { return m.Expired }),
-		count(KeyRelisted, fmt.Sprintf("Listed again within %d business days", relistingDays), func(m *Measures) int { return m.Relisted }),
+		count(keyRelisted, fmt.Sprintf("Listed again within %d business days", relistingDays), func(m *Measures) int { return m.Relisted }),
 		{Key: KeyMeanListed, Title: "Mean strikes listed", places: 1, value: func(m *Measures) float64 { return float64(m.StrikeDays) / float64(days) }},
-		dayCount(KeyPeakListed, "Peak strikes listed", func(m *Measures) DayCount { return m.Peak }),
-		dayCount(KeyBusiest, "Events on the busiest day", func(m *Measures) DayCount { return m.Busiest }),
+		dayCount(keyPeakListed, "Peak strikes listed", func(m *Measures) DayCount { return m.Peak }),
+		dayCount(keyBusiest, "Events on the busiest day", func(m *Measures) DayCount { return m.Busiest }),
 	}
 }
 
@@ -156,12 +158,12 @@ func benefitLines(unit string) []Line {
 		room(Line{Key: "least_room", Title: "Least room to the edge, " + unit, places: exact},
 			func(m *Measures) *Room { return m.LeastRoom },
 			func(r Room) float64 { return float64(r.Distance) / float64(events.One) }),
-		room(Line{Key: KeyRoom, Title: "Least room, as a share of the price", Percent: true, places: 2},
+		room(Line{Key: keyRoom, Title: "Least room, as a share of the price", Percent: true, places: 2},
 			func(m *Measures) *Room { return m.LeastRoomPercent }, Room.Percent),
 		requests("requests", "Requests", func(m *Measures) int { return m.Requests }),
-		requests(KeyRequests, "Requests the range had met", func(m *Measures) int { return m.RequestsMet }),
+		requests(keyRequests, "Requests the range had met", func(m *Measures) int { return m.RequestsMet }),
 		{
-			Key: KeyHeld, Title: "Open interest the rules list", Benefit: true, Percent: true, places: 2,
+			Key: keyHeld, Title: "Open interest the rules list", Benefit: true, Percent: true, places: 2,
 			value: func(m *Measures) float64 { return percent(m.OpenInterestListed, m.OpenInterest) },
 		},
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/strikeline/strikeline/internal/prose"
 	"github.com/strikeline/strikeline/internal/tabular"
 )
 
@@ -71,7 +72,7 @@ func (r *Result) Title(code string) string {
 			return product.Code + ": " + product.Name
 		}
 	}
-	return "All " + plural(len(r.Products), "product")
+	return "All " + prose.Count(len(r.Products), "product")
 }
 
 func (r *Result) sideBySideTables(everyProduct bool) []*tabular.Table {
@@ -115,8 +116,8 @@ func (r *Result) sideBySide(product string) *tabular.Table {
 }
 
 var summaryTitles = map[string]string{
-	KeyAdded: "Added", KeyDelisted: "Delisted", KeyRelisted: "Listed again", KeyMeanListed: "Mean listed", KeyPeakListed: "Peak listed",
-	KeyBusiest: "Busiest day", KeyRoom: "Least room", KeyRequests: "Requests met", KeyHeld: "Open interest listed",
+	keyAdded: "Added", keyDelisted: "Delisted", keyRelisted: "Listed again", KeyMeanListed: "Mean listed", keyPeakListed: "Peak listed",
+	keyBusiest: "Busiest day", keyRoom: "Least room", keyRequests: "Requests met", keyHeld: "Open interest listed",
 }
 
 // Summary returns the main measures of a product, or of [Total], with a row

@@ -63,7 +63,7 @@ func TestJSONAndCSVHoldTheSameNumbers(t *testing.T) {
 			t.Errorf("the CSV has no row %q", want)
 		}
 	}
-	if got := measures[KeyPeakListed].Difference; got != "-3" {
+	if got := measures[keyPeakListed].Difference; got != "-3" {
 		t.Errorf("the peak differs by %q, want -3", got)
 	}
 }

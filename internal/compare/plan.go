@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/strikeline/strikeline/internal/prose"
 	"github.com/strikeline/strikeline/pkg/rules"
 )
 
@@ -69,7 +70,7 @@ func Plan(overlays []rules.Overlay, settings, sweeps []string) ([]Change, error)
 	return changes, nil
 }
 
-var errTooMany = errors.New("makes more than " + plural(maxProposals, "proposal") + ", the most that run at once")
+var errTooMany = errors.New("makes more than " + prose.Count(maxProposals, "proposal") + ", the most that run at once")
 
 func tryEach(changes []Change, path string, values []string) ([]Change, error) {
 	if len(changes)*len(values) > maxProposals {

@@ -10,6 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/cluster"
+	"github.com/strikeline/strikeline/internal/prose"
 	"github.com/strikeline/strikeline/pkg/events"
 )
 
@@ -68,10 +69,10 @@ func (a *Adoption) Confirm(ctx context.Context, f *Feed, patience time.Duration)
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case refused > 0:
-		return fmt.Errorf("the processor turned down %d of %s; the rest of the input was sent, and it is safe to adopt again", refused, count(sent, "chain"))
+		return fmt.Errorf("the processor turned down %d of %s; the rest of the input was sent, and it is safe to adopt again", refused, prose.Count(sent, "chain"))
 	case len(f.adopting) > 0:
 		return fmt.Errorf("%w: %d of %s had no answer in %s. A processor will still take them; look on %s for answers to the operator %q",
-			ErrUnconfirmed, len(f.adopting), count(sent, "chain"), patience, a.topic, adoptOperator)
+			ErrUnconfirmed, len(f.adopting), prose.Count(sent, "chain"), patience, a.topic, adoptOperator)
 	}
 	return nil
 }

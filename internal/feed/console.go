@@ -8,6 +8,7 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 
+	"github.com/strikeline/strikeline/internal/prose"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 )
@@ -79,7 +80,7 @@ func (c *Console) Finish(f *Feed, err error) error {
 	c.clearBar()
 	c.terminal = false // No more bar.
 	if c.hidden > 0 {
-		fmt.Fprintf(c.w, "... and %s like those; to see them all, send standard error to a file.\n", count(c.hidden, "more line"))
+		fmt.Fprintf(c.w, "... and %s like those; to see them all, send standard error to a file.\n", prose.Count(c.hidden, "more line"))
 	}
 	if err == nil {
 		err = f.Unusable()

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/strikeline/strikeline/internal/feed/spelling"
+	"github.com/strikeline/strikeline/internal/prose"
 )
 
 const (
@@ -69,7 +70,7 @@ func (t *table) readDelimited(rows *rowScanner, yield func(record) bool) error {
 			more = yield(t.unreadable(rows.line, rows.cells, fault))
 		case len(rows.cells) < width && t.holds == holdsOpenInterest && !t.isFurniture(rows.line, rows.cells):
 			// A count that was cut off would read as no positions.
-			more = yield(t.unreadable(rows.line, rows.cells, fmt.Errorf("the row has %s, and the header %d", count(len(rows.cells), "cell"), width)))
+			more = yield(t.unreadable(rows.line, rows.cells, fmt.Errorf("the row has %s, and the header %d", prose.Count(len(rows.cells), "cell"), width)))
 		default:
 			more = t.read(rows.line, rows.cells, yield)
 		}

@@ -9,11 +9,9 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
-	"unicode"
 
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
-
+	"github.com/strikeline/strikeline/internal/prose"
+	"github.com/strikeline/strikeline/internal/tabular"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 )
@@ -28,12 +26,7 @@ type Problem struct {
 
 // Error returns the problem as one line, which is safe to show on a terminal.
 func (p Problem) Error() string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, p.Place.String()+": "+p.Cause)
+	return tabular.Printable(p.Place.String() + ": " + p.Cause)
 }
 
 // tally counts what became of the rows.
@@ -108,12 +101,12 @@ func (t *tally) used() int64 { return t.passed.Load() - t.refused.Load() }
 
 // Summary says, in a few lines, what became of the rows so far.
 func (f *Feed) Summary() []string {
-	lines := []string{"Used " + count(f.tally.used(), "input")}
+	lines := []string{"Used " + prose.Count(f.tally.used(), "input")}
 	if len(f.sources) > 0 {
-		lines[0] += " from " + count(len(f.sources), "file")
+		lines[0] += " from " + prose.Count(len(f.sources), "file")
 	}
 	if adopted := f.tally.adopted.Load(); adopted > 0 {
-		lines[0] += ", with " + count(adopted, "chain") + " to adopt"
+		lines[0] += ", with " + prose.Count(adopted, "chain") + " to adopt"
 	}
 	lines[0] += "."
 	return append(lines, f.tally.leftOut()...)
@@ -123,14 +116,14 @@ func (t *tally) leftOut() (lines []string) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if total, codes := breakDown(t.bad, true); total > 0 {
-		lines = append(lines, fmt.Sprintf("Skipped %s: %s.", count(total, "bad row"), codes))
+		lines = append(lines, fmt.Sprintf("Skipped %s: %s.", prose.Count(total, "bad row"), codes))
 	}
 	var outside []string
 	if early := t.early.Load(); early > 0 {
-		outside = append(outside, count(early, "row")+" from before its rules start")
+		outside = append(outside, prose.Count(early, "row")+" from before its rules start")
 	}
 	if total, codes := breakDown(t.uncovered, false); total > 0 {
-		outside = append(outside, fmt.Sprintf("%s of other contracts (%s)", count(total, "row"), codes))
+		outside = append(outside, fmt.Sprintf("%s of other contracts (%s)", prose.Count(total, "row"), codes))
 	}
 	if outside != nil {
 		lines = append(lines, "The rulebook does not cover "+strings.Join(outside, " and ")+".")
@@ -149,7 +142,7 @@ func (t *tally) leftOut() (lines []string) {
 		{t.unselected.Load(), "input", "that --products does not need"},
 	} {
 		if other.n > 0 {
-			lines = append(lines, fmt.Sprintf("Left out %s %s.", count(other.n, other.what), other.rest))
+			lines = append(lines, fmt.Sprintf("Left out %s %s.", prose.Count(other.n, other.what), other.rest))
 		}
 	}
 	if t.to != 0 {
@@ -182,7 +175,7 @@ func breakDown[K ~string](counts map[K]int, withCounts bool) (total int, keys st
 		total += counts[key]
 		switch {
 		case withCounts:
-			names = append(names, english.Sprintf("%d %s", counts[key], key))
+			names = append(names, prose.Number(counts[key])+" "+string(key))
 		case i < shown:
 			names = append(names, string(key))
 		case i == shown:
@@ -190,13 +183,4 @@ func breakDown[K ~string](counts map[K]int, withCounts bool) (total int, keys st
 		}
 	}
 	return total, strings.Join(names, ", ")
-}
-
-var english = message.NewPrinter(language.English)
-
-func count[N int | int64](n N, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return english.Sprintf("%d %s", n, noun)
 }

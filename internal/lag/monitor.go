@@ -19,12 +19,14 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/strikeline/strikeline/internal/cluster"
 )
 
 const (
-	defaultInterval = time.Second
-	historyLength   = 900
-	sampleTimeout   = 5 * time.Second
+	interval      = time.Second
+	historyLength = 900
+	sampleTimeout = 5 * time.Second
 )
 
 // Config says what a Monitor watches.
@@ -35,8 +37,11 @@ type Config struct {
 	Group string
 	// Topics are those that the group consumes.
 	Topics []string
-	// Interval is the time between measurements. The default is a second.
-	Interval time.Duration
+}
+
+// OfProcessors returns the configuration that watches all that the processors consume.
+func OfProcessors(client []kgo.Opt, topics cluster.Topics) Config {
+	return Config{Client: client, Group: topics.Group, Topics: []string{topics.Settlements, topics.Requests, topics.Journal}}
 }
 
 // Partition is the lag of one partition.
@@ -86,9 +91,6 @@ type Monitor struct {
 // New returns a monitor with a Kafka client of its own. It connects when it
 // first measures.
 func New(config Config) (*Monitor, error) {
-	if config.Interval <= 0 {
-		config.Interval = defaultInterval
-	}
 	client, err := kgo.NewClient(append(slices.Clip(config.Client), kgo.ClientID("strikeline-lag"))...)
 	if err != nil {
 		return nil, fmt.Errorf("lag monitor: %w", err)
@@ -101,7 +103,7 @@ func (m *Monitor) Close() { m.client.Close() }
 
 // Run measures until ctx ends. It outlasts any failure: see [Report.Err].
 func (m *Monitor) Run(ctx context.Context) {
-	ticker := time.NewTicker(m.config.Interval)
+	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
 	for {
 		report := m.Measure(ctx)

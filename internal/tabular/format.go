@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/mattn/go-isatty"
+	"golang.org/x/term"
 )
 
 // Format is a way to write a table.
@@ -91,7 +91,7 @@ func (f Flags) Note(stderr io.Writer, notes ...string) {
 // write fails, an existing output file is left as it was.
 func (f Flags) Deliver(stdout io.Writer, write func(io.Writer) error) error {
 	if f.Output == "" || f.Output == "-" {
-		if file, ok := stdout.(*os.File); ok && f.Chosen() == XLSX && isatty.IsTerminal(file.Fd()) {
+		if file, ok := stdout.(*os.File); ok && f.Chosen() == XLSX && term.IsTerminal(int(file.Fd())) {
 			return errors.New("a workbook cannot be shown in a terminal: add --output FILE.xlsx")
 		}
 		return write(stdout)

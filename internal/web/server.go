@@ -108,10 +108,7 @@ func serve(listener net.Listener, config Config, limits limits) (*Server, error)
 	if s.kafka, err = client.New(client.Config{TopicPrefix: topics.Prefix, Kafka: options}); err != nil {
 		return nil, err
 	}
-	s.lag, err = lag.New(lag.Config{
-		Client: options, Group: topics.Group,
-		Topics: []string{topics.Settlements, topics.Requests, topics.Journal},
-	})
+	s.lag, err = lag.New(lag.OfProcessors(options, topics))
 	if err != nil {
 		s.kafka.Close()
 		return nil, err
