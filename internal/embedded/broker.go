@@ -73,7 +73,7 @@ func Start(config Config, options ...kfake.Opt) (*Broker, error) {
 // liftFetchLimit leaves a fetch only its limit for each partition. When kfake
 // stops at the limit for the whole fetch, it omits the list of aborted
 // transactions, and a read_committed consumer takes their records for committed.
-func liftFetchLimit(request kmsg.Request) (kmsg.Response, error, bool) { //nolint:revive,staticcheck // kfake sets the order.
+func liftFetchLimit(request kmsg.Request) (kmsg.Response, error, bool) { //nolint:revive // kfake sets the order.
 	request.(*kmsg.FetchRequest).MaxBytes = math.MaxInt32
 	return nil, nil, false
 }
