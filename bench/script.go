@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/strikeline/strikeline/internal/simulator"
@@ -16,6 +17,8 @@ const (
 	requestsPerSecond = 100
 	// feedRequests is how many requests a day of the feed holds at scale 1.
 	feedRequests = 5
+	// warmRepeats is how often a warm-up gives each price.
+	warmRepeats = 8
 )
 
 // opening is after requests became dynamic, and years before today.
@@ -60,7 +63,8 @@ func newAuthor(v *venue, seed uint64) (*author, error) {
 	}, err
 }
 
-func (a *author) day() (inputs []input) {
+// day gives its requests once, and then its prices again until they have come so many times.
+func (a *author) day(times int) (inputs []input) {
 	day, ok := a.market.Next()
 	if !ok {
 		a.err = errors.New("the simulated market has reached today; lower --rounds or --backlog")
@@ -68,15 +72,24 @@ func (a *author) day() (inputs []input) {
 	}
 	a.open = a.rulebook.Calendar().Next(day.Date)
 	a.schedule.add(day.Date, a.open, a.market.Quotes())
+	var prices []input
 	for _, in := range day.Inputs {
 		inputs = append(inputs, input{value: events.AppendJSON(nil, in)})
+		if _, isPrice := in.(*events.SettlementPrice); isPrice {
+			prices = append(prices, inputs[len(inputs)-1])
+		}
 	}
-	return inputs
+	return append(inputs, slices.Repeat(prices, times-1)...)
 }
 
-func (a *author) backlog(days int) (b backlog) {
+// warmUp repeats prices, because the simulated market has too few days to warm a JVM.
+func (a *author) warmUp(days int) backlog { return a.repeated(days, warmRepeats) }
+
+func (a *author) backlog(days int) backlog { return a.repeated(days, 1) }
+
+func (a *author) repeated(days, times int) (b backlog) {
 	for range days {
-		b.inputs = append(b.inputs, a.day()...)
+		b.inputs = append(b.inputs, a.day(times)...)
 	}
 	asked := map[string]bool{}
 	for _, quote := range a.market.Quotes() {
@@ -110,7 +123,7 @@ func (a *author) load(requests, days int) (l load) {
 		}
 	}
 	for range days {
-		l.days = append(l.days, a.day())
+		l.days = append(l.days, a.day(1))
 	}
 	return l
 }
@@ -142,7 +155,7 @@ type round struct {
 func (b *bench) writeScript(a *author, scale int) *script {
 	days := max(b.Backlog/scale, 2)
 	s := &script{opening: a.backlog(1), series: len(a.market.Quotes())}
-	s.warmBacklog = a.backlog(2 * days)
+	s.warmBacklog = a.warmUp(2 * days)
 	if b.wants("latency") {
 		s.warmLoad, s.sample = a.load(requestsPerSecond*b.Warm, 0), a.load(20, 0)
 	}

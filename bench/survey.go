@@ -65,7 +65,7 @@ func (h *heat) survey(ctx context.Context) error {
 // writeSurvey has a round for each candidate: first those for throughput, then those for latency.
 func (h *heat) writeSurvey(a *author) *script {
 	days := max(h.Backlog/h.venue.scale, 2)
-	s := &script{opening: a.backlog(1), warmBacklog: a.backlog(2 * days)}
+	s := &script{opening: a.backlog(1), warmBacklog: a.warmUp(2 * days)}
 	for range candidates[forThroughput] {
 		s.rounds = append(s.rounds, round{backlog: a.backlog(days)})
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
