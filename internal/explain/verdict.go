@@ -93,7 +93,7 @@ func (w *witness) explainListed(e *Explanation, state *engine.Series) {
 		events.ReasonOpenInterest: "for its open interest",
 		events.ReasonOverride:     "by an operator",
 	}
-	e.conclude(Listed, "it was added %s, effective %s", how[strike.Reason], strike.EffectiveDate)
+	e.conclude(Listed, "it was added %s, effective %s", how[strike.Cause.Reason()], strike.EffectiveDate)
 
 	terms := w.Series.Product.TermsOn(w.On)
 	switch where := w.latest(state); {

@@ -54,11 +54,11 @@ type Strike struct {
 	EffectiveDate calendar.Date
 	// KeptThrough is the last trade date for which it was requested, or added by an operator.
 	KeptThrough calendar.Date
-	Reason      events.Reason
 	// IdleDays counts the reported days in a row on which it was idle.
 	IdleDays int32
 	// Held is set where the latest report shows positions in it.
-	Held bool
+	Held  bool
+	Cause Cause
 }
 
 // Range is what one ladder needed at an evaluation, both ends included.
@@ -84,7 +84,7 @@ func (s *Series) Chain() *events.Chain {
 		Strikes:   make([]events.ListedStrike, len(s.Strikes)),
 	}
 	for i, strike := range s.Strikes {
-		chain.Strikes[i] = events.ListedStrike{Strike: strike.Price, EffectiveDate: strike.EffectiveDate, Reason: strike.Reason}
+		chain.Strikes[i] = events.ListedStrike{Strike: strike.Price, EffectiveDate: strike.EffectiveDate, Reason: strike.Cause.Reason()}
 	}
 	return chain
 }
@@ -137,7 +137,7 @@ func (d decision) emit(event events.Event) { d.result.Events = append(d.result.E
 // add lists a strike that is not listed. The event comes with its strike and its cause.
 func (d decision) add(s *Series, effective calendar.Date, event *events.StrikeAdded) {
 	i, _ := s.find(event.Strike)
-	s.Strikes = slices.Insert(s.Strikes, i, Strike{Price: event.Strike, EffectiveDate: effective, Reason: event.Reason})
+	s.Strikes = slices.Insert(s.Strikes, i, Strike{Price: event.Strike, EffectiveDate: effective, Cause: CauseOf(event.Reason)})
 	s.Suppressed = without(s.Suppressed, event.Strike)
 	event.EventHead, event.Unit = d.nextHead(s, effective), s.Unit
 	d.emit(event)

@@ -110,7 +110,7 @@ func strikeList(c *codec, strikes *[]engine.Strike) {
 		bits := bit(newStep, strike.Price-last.Price != step) |
 			bit(newEffectiveDate, strike.EffectiveDate != last.EffectiveDate) |
 			bit(newKeptThrough, strike.KeptThrough != last.KeptThrough) |
-			bit(newReason, strike.Reason != last.Reason) |
+			bit(newReason, strike.Cause != last.Cause) |
 			bit(newIdleDays, strike.IdleDays != last.IdleDays) |
 			bit(held, strike.Held)
 		if number(c, &bits); c.reading {
@@ -127,13 +127,24 @@ func strikeList(c *codec, strikes *[]engine.Strike) {
 			number(c, &strike.KeptThrough)
 		}
 		if bits&newReason != 0 {
-			text(c, &strike.Reason)
+			cause(c, &strike.Cause)
 		}
 		if bits&newIdleDays != 0 {
 			number(c, &strike.IdleDays)
 		}
 		last, step = *strike, strike.Price-last.Price
 	})
+}
+
+// cause is stored by name, so that the engine is free to number it.
+func cause(c *codec, field *engine.Cause) {
+	reason := field.Reason()
+	if text(c, &reason); !c.reading {
+		return
+	}
+	if *field = engine.CauseOf(reason); *field == 0 {
+		c.fail("a strike was added for an unknown reason")
+	}
 }
 
 func requestFields(c *codec, r *engine.Request) {

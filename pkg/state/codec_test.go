@@ -1,6 +1,7 @@
 package state
 
 import (
+	"bytes"
 	"errors"
 	"math/rand/v2"
 	"reflect"
@@ -19,6 +20,8 @@ func fill(random *rand.Rand, value reflect.Value) {
 	// Small numbers often repeat, which exercises the strikes' short form.
 	number := int64(random.Uint64()) >> []int{0, 40, 63}[random.IntN(3)]
 	switch kind := value.Kind(); {
+	case value.Type() == reflect.TypeFor[engine.Cause]():
+		value.SetUint(uint64(engine.ByRange) + random.Uint64N(4))
 	case value.CanInt():
 		value.SetInt(number)
 	case value.CanUint():
@@ -76,11 +79,18 @@ func TestEveryFieldSurvivesEncoding(t *testing.T) {
 	roundTrip(t, stretchFields)
 }
 
+func TestAStrikeAddedForAnUnknownReasonIsDamage(t *testing.T) {
+	data := encode(nil, &engine.Series{Strikes: []engine.Strike{{Cause: engine.ByRange}}}, seriesFields)
+	if _, err := decode(bytes.Replace(data, []byte("range"), []byte("guess"), 1), seriesFields); !errors.Is(err, ErrDamaged) {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestARegularStrikeTakesOneByte(t *testing.T) {
 	size := func(strikes int) int {
 		var series engine.Series
 		for i := range strikes {
-			series.Strikes = append(series.Strikes, engine.Strike{Price: events.Price(300+10*i) * events.One, EffectiveDate: 19000, Reason: events.ReasonRange})
+			series.Strikes = append(series.Strikes, engine.Strike{Price: events.Price(300+10*i) * events.One, EffectiveDate: 19000, Cause: engine.ByRange})
 		}
 		return len(encode(nil, &series, seriesFields))
 	}

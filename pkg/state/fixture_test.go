@@ -100,7 +100,7 @@ func TestVersion1StateTopicOpens(t *testing.T) {
 	lowest, highest := march.Strikes[0], march.Strikes[len(march.Strikes)-1]
 	got := fmt.Sprint(book.Date, book.Prices, march.Listing, march.Price, lowest.Price, highest, march.Queue, march.Reports, march.Suppressed)
 	want := "2021-12-09 [{ZC-2022-03 2021-12-09 590}] {[ZC-2022-03] 2022-02-18 cents/bu american notice} 590 310 " +
-		fmt.Sprint(engine.Strike{Price: 1000 * events.One, EffectiveDate: calendar.DateOf(2021, 12, 10), Reason: events.ReasonOpenInterest, Held: true}) +
+		fmt.Sprint(engine.Strike{Price: 1000 * events.One, EffectiveDate: calendar.DateOf(2021, 12, 10), Cause: engine.ByOpenInterest, Held: true}) +
 		" [{1200 r/1}] [{2021-12-10 [600] []}] [300]"
 	if got != want {
 		t.Errorf("the book is\n%s\nwant\n%s", got, want)
