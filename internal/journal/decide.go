@@ -44,6 +44,8 @@ type Decider struct {
 
 	// untaken holds what each book has been given since TakeChanges.
 	untaken map[string][]events.Input
+	// atStake is how many strikes those books had when they were first given one.
+	atStake int
 	chains  chainStamps
 
 	result  engine.Result
@@ -130,7 +132,13 @@ func (d *Decider) decide(o *Outcome) (refusal *events.Refusal) {
 			d.undo(key)
 		}
 	}()
-	d.apply(d.partition.Book(key), in, &d.result)
+	book := d.partition.Book(key)
+	if len(d.untaken[key]) == 0 {
+		for series := range book.Series() {
+			d.atStake += len(series.Strikes)
+		}
+	}
+	d.apply(book, in, &d.result)
 	d.untaken[key] = append(d.untaken[key], in)
 	o.Events, o.Answer = d.result.Events, d.result.Answer
 	return d.result.Refusal
@@ -166,9 +174,14 @@ type Changes struct {
 	Chains []ChainChange
 }
 
+// StrikesAtStake bounds the strikes in the chains that TakeChanges would return,
+// but for those added since its last call.
+func (d *Decider) StrikesAtStake() int { return d.atStake }
+
 // TakeChanges returns all that has changed since the last call.
 func (d *Decider) TakeChanges() Changes {
 	clear(d.untaken)
+	d.atStake = 0
 	changes := d.partition.TakeChanges()
 	return Changes{Changes: changes, Chains: d.chains.update(changes)}
 }

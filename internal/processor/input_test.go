@@ -96,6 +96,31 @@ func TestBacklogWritesOneChainPerSeriesPerTransaction(t *testing.T) {
 	}
 }
 
+func TestLargeChainsEndATransactionEarly(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	var strikes []string
+	for strike := 1000; strike < 2000; strike++ {
+		strikes = append(strikes, fmt.Sprintf(`"%d","%d.5"`, strike, strike))
+	}
+	r.send(r.names.Settlements, settlement("ZC-2022-03", "2021-12-06", "590"),
+		`{"type":"ListingOverride","operator":"desk","series":"OZC-2022-03","action":"add","strikes":[`+strings.Join(strikes, ",")+`]}`)
+	r.start(func(c *processor.Config) { c.Tuning.BatchSize = 100 })
+	r.check()
+	before := len(r.values(r.names.Chains)["OZC-2022-03"])
+
+	// These fit one batch, but their book has more strikes than a batch may rewrite.
+	var corrections []string
+	for i := range 96 {
+		corrections = append(corrections, settlement("ZC-2022-03", "2021-12-06", fmt.Sprintf("590.%02d", i+1)))
+	}
+	r.send(r.names.Settlements, corrections...)
+	r.check()
+	if written := len(r.values(r.names.Chains)["OZC-2022-03"]) - before; written < 3 {
+		t.Errorf("96 entries took %d transactions, want one for each 32", written)
+	}
+}
+
 func TestGoodUndecodableGoodGivesTwoResultsAndOneReject(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)

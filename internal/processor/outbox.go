@@ -14,6 +14,9 @@ import (
 	"github.com/strikeline/strikeline/pkg/state"
 )
 
+// keptBuffer holds a full transaction with its chains, at the default batch size.
+const keptBuffer = 32 << 20
+
 // An outbox gathers a transaction's records. Their keys and values share one
 // buffer, which the next transaction uses again.
 type outbox struct {
@@ -122,7 +125,7 @@ func (o *outbox) send(ctx context.Context, client *kgo.Client) error {
 func (o *outbox) offset(index int) int64 { return o.records[index].Offset }
 
 func (o *outbox) reset() {
-	if o.pinned || cap(o.buffer) > 4*fullOutbox {
+	if o.pinned || cap(o.buffer) > keptBuffer {
 		o.records, o.buffer, o.pinned = nil, nil, false
 	}
 	clear(o.records)

@@ -12,9 +12,14 @@ import (
 	"github.com/strikeline/strikeline/pkg/calendar"
 )
 
-// fullOutbox ends a transaction that has much to write, such as the first day of
-// a market, where one settlement lists a thousand strikes.
-const fullOutbox = 2 << 20
+const (
+	// fullOutbox ends a transaction that has much to write, such as the first day of
+	// a market, where one settlement lists a thousand strikes.
+	fullOutbox = 2 << 20
+	// strikesPerRecord, times the batch size, ends one that has many chains to write.
+	// They are encoded only at the commit, so the outbox does not show them coming.
+	strikesPerRecord = 20
+)
 
 // A transaction is the work between two commits. A session reuses one, for its buffers.
 type transaction struct {
@@ -52,7 +57,7 @@ func (s *session) transact(fetches kgo.Fetches) error {
 			return err
 		}
 		polled += fetches.NumRecords()
-		if polled >= s.Tuning.BatchSize || s.tx.outbox.size() >= fullOutbox {
+		if s.tx.isFull(polled, s.Tuning.BatchSize) {
 			break
 		}
 		fetches = s.kafka.PollRecords(nil, min(pollStep, s.Tuning.BatchSize-polled)) //nolint:staticcheck // To franz-go, no context means no waiting.
@@ -196,6 +201,14 @@ func (s *session) reached(stage stage) error {
 		return nil
 	}
 	return s.hooks.at(stage)
+}
+
+func (tx *transaction) isFull(polled, batchSize int) bool {
+	strikes := 0
+	for _, d := range tx.decided {
+		strikes += d.decider.StrikesAtStake()
+	}
+	return polled >= batchSize || strikes/strikesPerRecord >= batchSize || tx.outbox.size() >= fullOutbox
 }
 
 func (tx *transaction) touch(p *partition) {
