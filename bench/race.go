@@ -32,7 +32,7 @@ func (b *bench) race(ctx context.Context, v *venue, first bool) error {
 	for n, r := range s.rounds {
 		b.log.Info().Int("scale", v.scale).Int("round", n+1).Msg("measuring")
 		for _, l := range floors {
-			if err := cmp.Or(h.measureLatency(ctx, l, r.lead, r.quiet, load{}), l.rest()); err != nil {
+			if err := cmp.Or(h.measureQuiet(ctx, l, r), l.rest()); err != nil {
 				return err
 			}
 		}
@@ -144,7 +144,10 @@ func (l *lane) warmRequests(ctx context.Context, warm load) error {
 // turn is one contender's part in a round.
 func (h *heat) turn(ctx context.Context, l *lane, r round) error {
 	if h.wants("latency") {
-		if err := h.measureLatency(ctx, l, r.lead, r.quiet, r.busy); err != nil {
+		if err := h.measureQuiet(ctx, l, r); err != nil {
+			return err
+		}
+		if err := h.measureBusy(ctx, l, r); err != nil {
 			return err
 		}
 	}
@@ -173,28 +176,32 @@ func (h *heat) record(m measure, l *lane, value float64) {
 	h.report.add(m, l.name, h.venue.scale, value)
 }
 
-func (h *heat) measureLatency(ctx context.Context, l *lane, lead, quiet, busy load) error {
+func (h *heat) measureQuiet(ctx context.Context, l *lane, r round) error {
 	if err := l.begin(ctx, forLatency); err != nil {
 		return err
 	}
-	if _, err := l.latency(ctx, lead, requestsPerSecond); err != nil {
+	if _, err := l.latency(ctx, r.lead, requestsPerSecond); err != nil {
 		return err
 	}
-	for _, trial := range []struct {
-		load     load
-		p50, p99 measure
-	}{{quiet, quietP50, quietP99}, {busy, busyP50, busyP99}} {
-		if len(trial.load.requests) == 0 {
-			continue
-		}
-		took, err := l.latency(ctx, trial.load, requestsPerSecond)
-		if err != nil {
-			return err
-		}
-		h.record(trial.p50, l, percentile(took, 50))
-		h.record(trial.p99, l, percentile(took, 99))
+	return h.measureLatency(ctx, l, r.quiet, quietP50, quietP99)
+}
+
+// measureBusy gives the peer its settings for throughput: with a commit for each
+// record, it would fall seconds behind the settlements.
+func (h *heat) measureBusy(ctx context.Context, l *lane, r round) error {
+	if err := l.begin(ctx, forThroughput); err != nil {
+		return err
 	}
-	return nil
+	return h.measureLatency(ctx, l, r.busy, busyP50, busyP99)
+}
+
+func (h *heat) measureLatency(ctx context.Context, l *lane, trial load, p50, p99 measure) error {
+	took, err := l.latency(ctx, trial, requestsPerSecond)
+	if err == nil {
+		h.record(p50, l, percentile(took, 50))
+		h.record(p99, l, percentile(took, 99))
+	}
+	return err
 }
 
 func (h *heat) measureDrain(ctx context.Context, l *lane, b backlog) error {

@@ -97,7 +97,7 @@ func (h *heat) surveySettings(ctx context.Context, s *script) error {
 	for i, candidate := range candidates[forLatency] {
 		l.name, settings[forLatency] = candidate, strings.Fields(candidate)
 		r := s.rounds[len(candidates[forThroughput])+i]
-		if err := h.measureLatency(ctx, l, r.lead, r.quiet, r.busy); err != nil {
+		if err := h.measureQuiet(ctx, l, r); err != nil {
 			return err
 		}
 	}
