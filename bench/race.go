@@ -186,10 +186,14 @@ func (h *heat) measureQuiet(ctx context.Context, l *lane, r round) error {
 	return h.measureLatency(ctx, l, r.quiet, quietP50, quietP99)
 }
 
-// measureBusy gives the peer its settings for throughput: with a commit for each
-// record, it would fall seconds behind the settlements.
+// measureBusy takes no figure from the tuned peer. With its settings for latency it
+// falls many seconds behind, so it goes through the days with those for throughput.
 func (h *heat) measureBusy(ctx context.Context, l *lane, r round) error {
 	if err := l.begin(ctx, forThroughput); err != nil {
+		return err
+	}
+	if l.name == streamsBest {
+		_, err := l.latency(ctx, r.busy, requestsPerSecond)
 		return err
 	}
 	return h.measureLatency(ctx, l, r.busy, busyP50, busyP99)
