@@ -29,7 +29,7 @@ const journalPartitions = 12
 // bestSettings are those that did best in a survey: see --only survey.
 var bestSettings = map[goal][]string{
 	forLatency:    {"commit.interval.ms=0", "producer.linger.ms=0", "max.task.idle.ms=-1", "retry.backoff.ms=1"},
-	forThroughput: {"commit.interval.ms=300", "poll.ms=10", "producer.batch.size=262144"},
+	forThroughput: {"commit.interval.ms=100", "poll.ms=10", "producer.batch.size=262144"},
 }
 
 // heapFor returns the peer's heap in megabytes: the smallest that did not slow it in a survey.

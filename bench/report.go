@@ -94,6 +94,11 @@ func (r *report) finish(took time.Duration) {
 			if t.over == (subject{}) {
 				over = &figure{Median: 1}
 			}
+			// The survey is noisy, so Streams at its best is whichever of its lanes did better.
+			if other := r.find(subject{t.over.measure, streamsDefaults}, scale); t.over.contender == streamsBest && other != nil && over != nil &&
+				(other.Median > over.Median) == t.isAtLeast {
+				over = other
+			}
 			if of != nil && over != nil && over.Median > 0 {
 				value := of.Median / over.Median
 				r.Verdicts = append(r.Verdicts, verdict{t.title, scale, value, t.bound, t.isMetBy(value)})

@@ -27,11 +27,16 @@ func TestTargetsAreJudgedOnMedians(t *testing.T) {
 	r.add(quietP50, floor, 1, 4)
 	r.add(drainRate, strikeline, 10, 3000)
 	r.add(drainRate, streamsBest, 10, 1000)
+	r.add(drainRate, streamsDefaults, 10, 1200)
+	r.add(drainCPU, strikeline, 10, 10)
+	r.add(drainCPU, streamsBest, 10, 20)
+	r.add(drainCPU, streamsDefaults, 10, 25)
 	r.add(peakMemory, strikeline, 1, 80)
 	r.finish(0)
 	want := []verdict{
 		{"Latency p50 / floor", 1, 1.5, 1.25, false},
-		{"Backlog rate / Streams at its best", 10, 3, 2, true},
+		{"Backlog rate / Streams at its best", 10, 2.5, 2, true},
+		{"Backlog CPU / Streams at its best", 10, 0.5, 1.0 / 3, false},
 		{"Peak memory, MB", 1, 80, 150, true},
 	}
 	if !slices.Equal(r.Verdicts, want) {
