@@ -14,19 +14,15 @@ import (
 	"github.com/strikeline/strikeline/pkg/state"
 )
 
-// keptBuffer holds a full transaction with its chains, at the default batch size.
-const keptBuffer = 32 << 20
-
-// An outbox gathers a transaction's records. Their keys and values share one
-// buffer, which the next transaction uses again.
+// An outbox gathers a transaction's records.
 type outbox struct {
 	names    cluster.Topics
 	rulebook string
 	headers  map[string][]kgo.RecordHeader // by record type
 
 	records []kgo.Record
-	buffer  []byte
-	// pinned is set while the client may still read the buffers.
+	bytes   arena
+	// pinned is set while the client may still read them.
 	pinned bool
 }
 
@@ -36,7 +32,7 @@ func newOutbox(names cluster.Topics, rulebook string) *outbox {
 
 func (o *outbox) addEntry(entry *journal.Entry) {
 	key := o.key(entry.Book)
-	o.records = append(o.records, kgo.Record{Topic: o.names.Journal, Key: key, Value: o.cut(entry.Append(o.buffer))})
+	o.records = append(o.records, kgo.Record{Topic: o.names.Journal, Key: key, Value: o.bytes.keep(entry.Append(o.bytes.room()))})
 }
 
 func (o *outbox) addEvent(event events.Event) {
@@ -55,7 +51,7 @@ func (o *outbox) addChains(changes []journal.ChainChange) {
 	for _, change := range changes {
 		record := kgo.Record{Topic: o.names.Chains, Key: o.key(change.Series.String()), Headers: o.headersFor(new(events.Chain).Type())}
 		if change.Live != nil {
-			record.Value = o.cut(events.AppendJSON(o.buffer, change.Live.Chain()))
+			record.Value = o.encode(change.Live.Chain())
 		}
 		o.records = append(o.records, record)
 	}
@@ -70,8 +66,7 @@ func (o *outbox) addState(partition int32, changes []state.Record) int {
 }
 
 func (o *outbox) publish(topic string, key []byte, record events.Record) {
-	value := o.cut(events.AppendJSON(o.buffer, record))
-	o.records = append(o.records, kgo.Record{Topic: topic, Key: key, Value: value, Headers: o.headersFor(record.Type())})
+	o.records = append(o.records, kgo.Record{Topic: topic, Key: key, Value: o.encode(record), Headers: o.headersFor(record.Type())})
 }
 
 func (o *outbox) headersFor(recordType string) []kgo.RecordHeader {
@@ -88,16 +83,13 @@ func (o *outbox) headersFor(recordType string) []kgo.RecordHeader {
 	return headers
 }
 
-func (o *outbox) key(text string) []byte { return o.cut(append(o.buffer, text...)) }
+func (o *outbox) key(text string) []byte { return o.bytes.keep(append(o.bytes.room(), text...)) }
 
-// cut takes the buffer back from an append, and returns what was appended.
-func (o *outbox) cut(grown []byte) []byte {
-	added := grown[len(o.buffer):len(grown):len(grown)]
-	o.buffer = grown
-	return added
+func (o *outbox) encode(record events.Record) []byte {
+	return o.bytes.keep(events.AppendJSON(o.bytes.room(), record))
 }
 
-func (o *outbox) size() int { return len(o.buffer) }
+func (o *outbox) size() int { return o.bytes.size }
 
 // send returns nil only if the brokers have acknowledged every record.
 func (o *outbox) send(ctx context.Context, client *kgo.Client) error {
@@ -125,11 +117,12 @@ func (o *outbox) send(ctx context.Context, client *kgo.Client) error {
 func (o *outbox) offset(index int) int64 { return o.records[index].Offset }
 
 func (o *outbox) reset() {
-	if o.pinned || cap(o.buffer) > keptBuffer {
-		o.records, o.buffer, o.pinned = nil, nil, false
+	if o.pinned {
+		o.records, o.bytes, o.pinned = nil, arena{}, false
 	}
 	clear(o.records)
-	o.records, o.buffer = o.records[:0], o.buffer[:0]
+	o.records = o.records[:0]
+	o.bytes.reset()
 }
 
 // partitioner hashes keys as Kafka's own clients do, with two exceptions.

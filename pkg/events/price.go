@@ -118,15 +118,11 @@ func (p Price) AppendText(b []byte) ([]byte, error) {
 		b, p = append(b, '-'), -p
 	}
 	b = strconv.AppendInt(b, int64(p/One), 10)
-	if p%One == 0 {
-		return b, nil
+	if p%One > 0 {
+		b = append(b, '.')
 	}
-	// Adding One keeps the fraction's leading zeros; its 1 becomes the point.
-	point := len(b)
-	b = strconv.AppendInt(b, int64(One+p%One), 10)
-	b[point] = '.'
-	for b[len(b)-1] == '0' {
-		b = b[:len(b)-1]
+	for rest := p % One; rest > 0; rest = rest * 10 % One {
+		b = append(b, '0'+byte(rest*10/One))
 	}
 	return b, nil
 }
