@@ -22,7 +22,7 @@ func TestSurfaceOfTheGoPackages(t *testing.T) {
 		t.Fatal("found no source")
 	}
 	list := exec.Command("go", "list", "-export", "-f", "{{.ImportPath}} {{.Export}}", "../../pkg/...")
-	list.Stderr = t.Output()
+	list.Stderr, list.Env = t.Output(), append(os.Environ(), "CGO_ENABLED=0") // As make build has compiled them.
 	listed, err := list.Output()
 	if err != nil {
 		t.Fatal(err)

@@ -20,7 +20,9 @@ var binaries string
 
 // build is lazy, so that a run which selects none of these tests costs nothing.
 var build = sync.OnceValue(func() error {
-	output, err := exec.Command("go", "build", "-o", binaries+"/", "../../../cmd/...").CombinedOutput()
+	cmd := exec.Command("go", "build", "-o", binaries+"/", "../../../cmd/...")
+	cmd.Env = append(os.Environ(), "CGO_ENABLED=0") // As they are shipped, and so already compiled.
+	output, err := cmd.CombinedOutput()
 	if err != nil {
 		return fmt.Errorf("%w\n%s", err, output)
 	}
