@@ -1,20 +1,14 @@
 package journal
 
 import (
-	"time"
-
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/engine"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
 	"github.com/strikeline/strikeline/pkg/state"
 )
-
-// Today returns the exchange's date at an instant.
-func Today(now time.Time) calendar.Date { return chicago.Date(now) }
 
 // Router is the first step. It has no state: it checks an input, and copies it
 // to each book that needs it.

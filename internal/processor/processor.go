@@ -27,6 +27,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/internal/cli"
 	"github.com/strikeline/strikeline/internal/cluster"
 	"github.com/strikeline/strikeline/internal/journal"
@@ -129,7 +130,7 @@ func Run(ctx context.Context, config Config) (err error) {
 func (in *instance) announce() {
 	in.Log.Info().Str("instance", in.InstanceID).Str("release", cli.Version()).Str("rulebook", in.Rulebook.Fingerprint()).
 		Int("products", len(in.Rulebook.Products())).Msg("starting")
-	if assumed := in.Rulebook.Assumed(journal.Today(time.Now())); len(assumed) > 0 {
+	if assumed := in.Rulebook.Assumed(chicago.Today()); len(assumed) > 0 {
 		in.Log.Warn().Strs("products", assumed).
 			Msg("these products' strike rules are assumptions; correct them with --rules, or leave them out with --products")
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/internal/journal"
 	"github.com/strikeline/strikeline/internal/metrics"
 	"github.com/strikeline/strikeline/pkg/calendar"
@@ -50,7 +51,7 @@ const (
 // waits for more: a lone request commits at once, and a backlog in large batches.
 func (s *session) transact(fetches kgo.Fetches) error {
 	began := time.Now()
-	today := journal.Today(began)
+	today := chicago.Date(began)
 	defer s.tx.reset()
 	for polled := 0; fetches.NumRecords() > 0; {
 		if err := s.handle(fetches, today); err != nil {
