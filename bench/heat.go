@@ -26,13 +26,13 @@ const (
 // journalPartitions is the processor's default, and what the peer repartitions into.
 const journalPartitions = 12
 
-// bestSettings are those that did best in a survey: see --only survey.
+// bestSettings were chosen with --only survey. docs/performance.md says how sure that is.
 var bestSettings = map[goal][]string{
 	forLatency:    {"commit.interval.ms=0", "producer.linger.ms=0", "max.task.idle.ms=-1", "retry.backoff.ms=1"},
 	forThroughput: {"commit.interval.ms=100", "poll.ms=10", "producer.batch.size=262144"},
 }
 
-// heapFor returns the peer's heap in megabytes: the smallest that did not slow it in a survey.
+// heapFor returns the peer's heap in megabytes: the smallest whose slowing of it was within a survey's noise.
 func heapFor(scale int) int { return 128 + 4*(scale-1) }
 
 // heat is the lanes of one venue.
