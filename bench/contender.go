@@ -82,14 +82,16 @@ func (p *process) usage() (usage, error) {
 // program is the processor or the floor: one setting for every goal, and nothing to warm up.
 type program struct {
 	process
-	command []string
+	command, env []string
 }
 
 func (p *program) work(goal) error {
 	if p.running != nil {
 		return nil
 	}
-	return p.start(exec.Command(p.command[0], p.command[1:]...))
+	cmd := exec.Command(p.command[0], p.command[1:]...)
+	cmd.Env = append(os.Environ(), p.env...)
+	return p.start(cmd)
 }
 
 func (p *program) rest() error { return p.quit() }

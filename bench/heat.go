@@ -10,6 +10,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/strikeline/strikeline/bench/profiler"
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/testkit/kafkatest/child"
 )
@@ -41,6 +42,7 @@ type heat struct {
 	venue *venue
 	fail  context.CancelCauseFunc
 	lanes []*lane
+	round int
 }
 
 // enter opens a lane. The heat closes it.
@@ -65,11 +67,18 @@ func (h *heat) enterProcessor(ctx context.Context) (*lane, error) {
 	if err != nil {
 		return nil, err
 	}
+	profilerAddr := ""
+	if h.Profile != "" {
+		if profilerAddr, err = child.FreeAddr(); err != nil {
+			return nil, err
+		}
+	}
 	return h.enter(ctx, strikeline, func(l *lane, p process) contender {
+		l.profiler = profilerAddr
 		return &program{p, slices.Concat([]string{
 			h.tools.program("processor"), "run", "--brokers", strings.Join(h.brokers, ","),
 			"--topic-prefix", l.topics.Prefix, "--data-dir", l.dataDir, "--http-addr", addr,
-		}, h.venue.args(), h.ProcessorFlags)}
+		}, h.venue.args(), h.ProcessorFlags), []string{profiler.AddrVariable + "=" + profilerAddr}}
 	})
 }
 
@@ -103,7 +112,7 @@ func (h *heat) enterFloor(ctx context.Context, name string, sizes map[string]int
 				command = append(command, fmt.Sprintf("--via=%s=%d", topic, size))
 			}
 		}
-		return &program{p, command}
+		return &program{p, command, nil}
 	})
 	l.topics.Settlements = l.topics.Requests // It reads no feed, so the roll has to come this way.
 	return l, err

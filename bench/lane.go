@@ -23,6 +23,8 @@ type lane struct {
 	// another returns a second contender on the same topics and data folder.
 	another func() contender
 	dataDir string
+	// profiler is the address of the contender's profiler, if it has one.
+	profiler string
 
 	kafka  cluster.Flags
 	topics cluster.Topics

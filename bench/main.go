@@ -45,6 +45,7 @@ type flags struct {
 
 	Streams        bool     `default:"true" negatable:"" help:"Run the Kafka Streams peer."`
 	ProcessorFlags []string `sep:"none" placeholder:"--FLAG=VALUE" help:"A further flag for processor run. Repeatable."`
+	Profile        string   `placeholder:"DIR" help:"Save the processor's CPU profile of each backlog in this folder, and its heap profile at the end."`
 
 	Broker map[string]string `placeholder:"NAME=VALUE" help:"A further setting for the broker. Repeatable."`
 
@@ -92,7 +93,7 @@ func (f *flags) Run(ctx context.Context, env *cli.Env) error {
 	defer os.RemoveAll(dir)
 	b := &bench{flags: *f, log: env.Log, report: newReport()}
 	live := f.wants("latency", "drain", "start", "survey")
-	if b.tools, err = buildTools(ctx, dir, live && f.Streams); err != nil {
+	if b.tools, err = buildTools(ctx, dir, live && f.Streams, f.Profile != ""); err != nil {
 		return err
 	}
 	began := time.Now()

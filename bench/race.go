@@ -30,6 +30,7 @@ func (b *bench) race(ctx context.Context, v *venue, first bool) error {
 		return err
 	}
 	for n, r := range s.rounds {
+		h.round = n + 1
 		b.log.Info().Int("scale", v.scale).Int("round", n+1).Msg("measuring")
 		for _, l := range floors {
 			if err := cmp.Or(h.measureQuiet(ctx, l, r), l.rest()); err != nil {
@@ -47,7 +48,7 @@ func (b *bench) race(ctx context.Context, v *venue, first bool) error {
 
 // compose has an author write something, and saves the schedule that the peer needs for it.
 func compose[T any](h *heat, write func(*author) T) (written T, err error) {
-	a, err := newAuthor(h.venue, h.Seed)
+	a, err := newAuthor(h.venue, h.Seed, !h.Streams) // The peer takes no open interest.
 	if err != nil {
 		return written, err
 	}
@@ -212,7 +213,11 @@ func (h *heat) measureDrain(ctx context.Context, l *lane, b backlog) error {
 	if err := l.begin(ctx, forThroughput); err != nil {
 		return err
 	}
-	result, err := l.drain(ctx, l, b)
+	var result drained
+	err := h.profiled(ctx, l, "drain", func() (err error) {
+		result, err = l.drain(ctx, l, b)
+		return err
+	})
 	if err == nil {
 		h.record(drainRate, l, result.inputsPerSecond)
 		h.record(drainCPU, l, result.cpuMicroseconds)

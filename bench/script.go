@@ -55,8 +55,8 @@ type author struct {
 	err       error
 }
 
-func newAuthor(v *venue, seed uint64) (*author, error) {
-	market, err := simulator.New(v.rulebook, simulator.Config{Seed: seed, From: opening, Requests: feedRequests * v.scale})
+func newAuthor(v *venue, seed uint64, openInterest bool) (*author, error) {
+	market, err := simulator.New(v.rulebook, simulator.Config{Seed: seed, From: opening, OpenInterest: openInterest, Requests: feedRequests * v.scale})
 	return &author{
 		rulebook: v.rulebook, market: market, random: rand.New(rand.NewPCG(seed, 0)),
 		schedule: newSchedule(), requested: map[events.SeriesID]events.Price{},
@@ -156,7 +156,11 @@ type round struct {
 func (b *bench) writeScript(a *author, scale int) *script {
 	days := max(b.Backlog/scale, 2)
 	s := &script{opening: a.backlog(1), series: len(a.market.Quotes())}
-	s.warmBacklog = a.warmUp(2 * days)
+	if b.Streams {
+		s.warmBacklog = a.warmUp(2 * days)
+	} else {
+		s.warmBacklog = a.backlog(max(days/4, 1))
+	}
 	if b.wants("latency") {
 		s.warmLoad, s.sample = a.load(requestsPerSecond*b.Warm, 0), a.load(20, 0)
 	}

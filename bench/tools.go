@@ -17,14 +17,20 @@ type tools struct {
 	classPath           string
 }
 
-func buildTools(ctx context.Context, scratch string, withPeer bool) (*tools, error) {
+func buildTools(ctx context.Context, scratch string, withPeer, withProfiler bool) (*tools, error) {
 	root, err := exec.CommandContext(ctx, "go", "list", "-m", "-f", "{{.Dir}}", "github.com/strikeline/strikeline").Output()
 	if err != nil {
 		return nil, fmt.Errorf("find the repository, which the benchmark must run in: %w", err)
 	}
 	t := &tools{repository: strings.TrimSpace(string(root)), scratch: scratch}
+	overlay := ""
+	if withProfiler {
+		if overlay, err = t.profilerOverlay(); err != nil {
+			return nil, err
+		}
+	}
 	// A folder that stays lets the next run skip the linking.
-	if err := t.run(ctx, "go", "build", "-o", t.program("")+"/", "./cmd/processor", "./cmd/replay", "./bench/floor"); err != nil || !withPeer {
+	if err := t.run(ctx, "go", "build", "-overlay="+overlay, "-o", t.program("")+"/", "./cmd/processor", "./cmd/replay", "./bench/floor"); err != nil || !withPeer {
 		return t, err
 	}
 	jars, err := kafkatest.ClassPath(ctx)
