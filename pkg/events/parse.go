@@ -52,7 +52,24 @@ type rawCorrectedPrice struct {
 // JSON number or eighths. The input does not refer to data.
 func ParseInput(data []byte) (Input, *Refusal) { return parseInput(data, false) }
 
-func parseInput(data []byte, onlyOriginal bool) (Input, *Refusal) {
+func parseInput(data []byte, onlyOriginal bool) (in Input, refusal *Refusal) {
+	if in = parsePlainInput(data); in == nil {
+		in, refusal = parseAnyInput(data, onlyOriginal)
+	}
+	if refusal == nil && onlyOriginal {
+		refusal = CheckOriginal(in)
+	}
+	if refusal == nil {
+		refusal = in.Validate()
+	}
+	if refusal != nil {
+		return nil, refusal
+	}
+	return in, nil
+}
+
+// parseAnyInput reads a record however it is written, or says why it cannot.
+func parseAnyInput(data []byte, onlyOriginal bool) (Input, *Refusal) {
 	raw := rawInputs.Get().(*rawInput)
 	defer func() {
 		*raw = rawInput{}
@@ -85,14 +102,6 @@ func parseInput(data []byte, onlyOriginal bool) (Input, *Refusal) {
 	if f.refusal != nil {
 		f.refusal.answerWith(raw.address())
 		return nil, f.refusal
-	}
-	if onlyOriginal {
-		if refusal := CheckOriginal(in); refusal != nil {
-			return nil, refusal
-		}
-	}
-	if refusal := in.Validate(); refusal != nil {
-		return nil, refusal
 	}
 	return in, nil
 }

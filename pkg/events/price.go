@@ -38,18 +38,25 @@ func ParsePrice(text string) (Price, error) {
 
 // parsePlain reads nearly every price that is ever sent, such as 585.75, with
 // none of decimal's allocations.
-func parsePlain(text string) (price Price, ok bool) {
-	whole, fraction, _ := strings.Cut(text, ".")
-	if whole == "" || len(whole) > maxPlainDigits || len(fraction) > priceDecimals {
+func parsePlain[T string | []byte](text T) (price Price, ok bool) {
+	sign := Price(1)
+	if len(text) > 0 && text[0] == '-' {
+		sign, text = -1, text[1:]
+	}
+	at := 0
+	for ; at < len(text) && text[at]-'0' <= 9; at++ {
+		price = 10*price + One*Price(text[at]-'0')
+	}
+	if at == 0 || at > maxPlainDigits || at < len(text) && text[at] != '.' {
 		return 0, false
 	}
-	for _, digit := range []byte(whole + fraction + "000000"[len(fraction):]) {
-		if digit < '0' || digit > '9' {
+	for at, unit := at+1, One/10; at < len(text); at, unit = at+1, unit/10 {
+		if text[at]-'0' > 9 || unit == 0 {
 			return 0, false
 		}
-		price = 10*price + Price(digit-'0')
+		price += unit * Price(text[at]-'0')
 	}
-	return price, true
+	return sign * price, true
 }
 
 func parseAnyForm(text string) (Price, error) {

@@ -26,14 +26,14 @@ func (s *SettlementPrice) Validate() *Refusal {
 
 // Validate implements [Input].
 func (o *OpenInterest) Validate() *Refusal {
-	strikes := make([]Price, len(o.Strikes))
-	for i, row := range o.Strikes {
+	var lowest, highest Price
+	for _, row := range o.Strikes {
 		if min(row.Calls, row.Puts, row.Volume) < 0 {
 			return Refuse(CodeMalformed, "strike %s has a negative number of calls, puts or volume", row.Strike)
 		}
-		strikes[i] = row.Strike
+		lowest, highest = min(lowest, row.Strike), max(highest, row.Strike)
 	}
-	return checkStrikes(strikes)
+	return checkStrikes(len(o.Strikes), lowest, highest)
 }
 
 // Validate implements [Input].
@@ -55,7 +55,7 @@ func (o *ListingOverride) Validate() *Refusal {
 		checkText("request_id", o.RequestID, MaxIDLength),
 		checkText("operator", o.Operator, MaxIDLength),
 		checkText("note", o.Note, MaxNoteLength),
-		checkStrikes(o.Strikes),
+		o.checkStrikes(),
 	).Answering(o)
 }
 
@@ -78,14 +78,18 @@ func (o *ListingOverride) checkAction() *Refusal {
 	return nil
 }
 
-func checkStrikes(strikes []Price) *Refusal {
-	if len(strikes) > MaxStrikes {
-		return Refuse(CodeTooLarge, "the record has %d strikes, and the limit is %d", len(strikes), MaxStrikes)
-	}
-	if len(strikes) == 0 {
+func (o *ListingOverride) checkStrikes() *Refusal {
+	if len(o.Strikes) == 0 {
 		return nil
 	}
-	return firstRefusal(checkPrice("strike", slices.Min(strikes)), checkPrice("strike", slices.Max(strikes)))
+	return checkStrikes(len(o.Strikes), slices.Min(o.Strikes), slices.Max(o.Strikes))
+}
+
+func checkStrikes(count int, lowest, highest Price) *Refusal {
+	if count > MaxStrikes {
+		return Refuse(CodeTooLarge, "the record has %d strikes, and the limit is %d", count, MaxStrikes)
+	}
+	return firstRefusal(checkPrice("strike", lowest), checkPrice("strike", highest))
 }
 
 func checkPrice(field string, price Price) *Refusal {
