@@ -63,7 +63,8 @@ func (d decision) addRangeStrikes(s *Series, effective calendar.Date) {
 	// Ladders come coarsest first, so a stable sort credits a strike to the coarser.
 	slices.SortStableFunc(book.rangeNeeded, func(a, b rangeStrike) int { return cmp.Compare(a.price, b.price) })
 	needed := slices.CompactFunc(book.rangeNeeded, func(a, b rangeStrike) bool { return a.price == b.price })
-	s.RangeAddedOn, s.Strikes = s.TradeDate, slices.Grow(s.Strikes, len(needed))
+	s.RangeAddedOn = s.TradeDate
+	s.makeRoom(len(needed))
 	settlement := new(s.Price)
 	for _, strike := range needed {
 		d.add(s, effective, &events.StrikeAdded{

@@ -40,6 +40,7 @@ func (d decision) add(s *Series, effective calendar.Date, event *events.StrikeAd
 // insert and remove publish nothing.
 func (s *Series) insert(strike Strike) {
 	i, _ := s.find(strike.Price)
+	s.makeRoom(1)
 	s.Strikes = slices.Insert(s.Strikes, i, strike)
 	s.Suppressed = without(s.Suppressed, strike.Price)
 	s.Undo.noteAdded(strike.Price)

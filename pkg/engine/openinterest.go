@@ -27,14 +27,14 @@ type Report struct {
 
 func reportOf(in *events.OpenInterest) Report {
 	var held, traded []events.Price
-	for _, row := range in.Strikes {
+	for i, row := range in.Strikes {
 		if row.Held() {
-			held = append(held, row.Strike)
+			held = append(slices.Grow(held, len(in.Strikes)-i), row.Strike)
 		} else if row.Volume > 0 {
 			traded = append(traded, row.Strike)
 		}
 	}
-	return Report{in.TradeDate, union(held), union(traded)}
+	return Report{in.TradeDate, asSet(held), asSet(traded)}
 }
 
 func (r Report) merged(other Report) Report {
@@ -60,7 +60,7 @@ func (d decision) report(in *events.OpenInterest) *events.Refusal {
 		return refusal
 	}
 	switch {
-	case s != nil && s.strikesWith(report.Held) > maxReportedStrikes:
+	case s != nil && s.overflowsWith(report.Held):
 		return events.Refuse(events.CodeTooLarge, "the report would take %s past %d strikes", spec.ID, maxReportedStrikes)
 	case s != nil && in.TradeDate <= s.TradeDate:
 		d.applyReport(s, report)
@@ -74,18 +74,13 @@ func (d decision) report(in *events.OpenInterest) *events.Refusal {
 	return refusal
 }
 
-// strikesWith returns at most how many strikes the series would have with these too.
-func (s *Series) strikesWith(prices []events.Price) int {
+// overflowsWith reports whether the series could have too many strikes with these too.
+func (s *Series) overflowsWith(prices []events.Price) bool {
 	for _, waiting := range s.Reports {
 		prices = union(prices, waiting.Held)
 	}
-	count := len(s.Strikes) + len(s.Queue)
-	for _, price := range prices {
-		if !s.lists(price) {
-			count++
-		}
-	}
-	return count
+	room := maxReportedStrikes - len(s.Strikes) - len(s.Queue)
+	return len(prices) > room && len(slices.DeleteFunc(slices.Clone(prices), s.lists)) > room
 }
 
 func (d decision) holdReport(s *Series, report Report) *events.Refusal {
@@ -155,20 +150,22 @@ func (d decision) applyReport(s *Series, report Report) {
 	case report.TradeDate == s.ReportDate:
 		s.Traded = union(s.Traded, report.Traded)
 	}
-	for i, was := range s.Strikes {
+	positions, volume := walk(report.Held), walk(report.Traded)
+	for i := range s.Strikes {
 		strike := &s.Strikes[i]
-		held := has(report.Held, strike.Price)
+		inReport, held, idleDays := positions.has(strike.Price), strike.Held, strike.IdleDays
 		if report.TradeDate == s.ReportDate {
-			strike.Held = held || strike.Held && !newest
+			held = inReport || held && !newest
 		}
 		switch {
-		case held || has(report.Traded, strike.Price):
-			strike.IdleDays = 0
+		case inReport || volume.has(strike.Price):
+			idleDays = 0
 		case counts && strike.KeptThrough < report.TradeDate && !s.InRange(strike.Price):
-			strike.IdleDays++
+			idleDays++
 		}
-		if *strike != was {
-			s.Undo.noteChange(was)
+		if held != strike.Held || idleDays != strike.IdleDays {
+			s.Undo.noteChange(*strike)
+			strike.Held, strike.IdleDays = held, idleDays
 		}
 	}
 	if counts && s.RangeAddedOn == report.TradeDate {

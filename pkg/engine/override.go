@@ -54,7 +54,7 @@ func (d decision) addByOperator(s *Series, override *Request, spec *rules.Series
 			return denial
 		}
 		override.Status = events.StatusAdded
-	} else if s.strikesWith(override.Strikes) > maxReportedStrikes {
+	} else if s.overflowsWith(override.Strikes) {
 		return seriesFull(s.ID, maxReportedStrikes)
 	}
 	for _, price := range override.Strikes {

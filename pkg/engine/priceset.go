@@ -8,10 +8,24 @@ import (
 
 // Sets of prices are sorted slices with no repeats.
 
-func union(sets ...[]events.Price) []events.Price {
-	all := slices.Concat(sets...)
-	slices.Sort(all)
-	return slices.Compact(all)
+func union(sets ...[]events.Price) []events.Price { return asSet(slices.Concat(sets...)) }
+
+// asSet takes the prices over.
+func asSet(prices []events.Price) []events.Price {
+	if !slices.IsSorted(prices) {
+		slices.Sort(prices)
+	}
+	return slices.Compact(prices)
+}
+
+// walk answers [has] for prices that ascend, with no search.
+type walk []events.Price
+
+func (w *walk) has(price events.Price) bool {
+	for len(*w) > 0 && (*w)[0] < price {
+		*w = (*w)[1:]
+	}
+	return len(*w) > 0 && (*w)[0] == price
 }
 
 func has(set []events.Price, price events.Price) bool {

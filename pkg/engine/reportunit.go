@@ -18,9 +18,11 @@ func (d decision) checkUnit(s *Series, spec *rules.Series, report Report) *event
 	if terms.Guards.ReportMultiple == 0 {
 		return nil
 	}
-	strikes := union(report.Held, report.Traded)
-	rows := len(strikes)
-	strikes = slices.DeleteFunc(strikes, func(price events.Price) bool { return s != nil && s.lists(price) })
+	strikes := union(s.unlisted(report.Held), s.unlisted(report.Traded))
+	if len(strikes) == 0 {
+		return nil
+	}
+	rows := len(union(report.Held, report.Traded))
 
 	var fault string
 	if spec.Kind == rules.Spread {

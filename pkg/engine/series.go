@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/strikeline/strikeline/pkg/calendar"
@@ -103,10 +102,42 @@ func (s *Series) Chain() *events.Chain {
 // find returns where a strike is, or would be, and whether it is listed.
 func (s *Series) find(price events.Price) (int, bool) { return findStrike(s.Strikes, price) }
 
+// findStrike is written out, as the generic search calls a function for each comparison.
 func findStrike(strikes []Strike, price events.Price) (int, bool) {
-	return slices.BinarySearchFunc(strikes, price, func(strike Strike, price events.Price) int {
-		return cmp.Compare(strike.Price, price)
-	})
+	low, high := 0, len(strikes)
+	for low < high {
+		if middle := (low + high) / 2; strikes[middle].Price < price {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low, low < len(strikes) && strikes[low].Price == price
+}
+
+// unlisted returns those of a set of prices at which the series has no strike. A nil series has none.
+func (s *Series) unlisted(prices []events.Price) (unlisted []events.Price) {
+	if s == nil {
+		return prices
+	}
+	at := 0
+	for _, price := range prices {
+		for at < len(s.Strikes) && s.Strikes[at].Price < price {
+			at++
+		}
+		if at == len(s.Strikes) || s.Strikes[at].Price != price {
+			unlisted = append(unlisted, price)
+		}
+	}
+	return unlisted
+}
+
+// makeRoom grows the strikes by no more than it must. They are most of a venue's
+// memory, and listing one moves half of them anyway.
+func (s *Series) makeRoom(more int) {
+	if needed := len(s.Strikes) + more; needed > cap(s.Strikes) {
+		s.Strikes = append(slices.Grow([]Strike(nil), needed), s.Strikes...)
+	}
 }
 
 func (s *Series) lists(price events.Price) bool {

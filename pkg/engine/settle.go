@@ -15,6 +15,7 @@ func (d decision) settle(in *events.SettlementPrice) *events.Refusal {
 		return refusal
 	}
 	book, price := d.book, ContractPrice{in.Contract(), in.TradeDate, in.Price}
+	price.Contract.Future = future.Code // Strings that share their bytes compare without being read.
 	if refusal := d.checkFresh(in); refusal != nil {
 		return refusal
 	}

@@ -46,7 +46,7 @@ type BookUndo struct {
 func (s *Series) startUndo(date calendar.Date) {
 	s.Undo = Undo{
 		Date: date, TradeDate: s.TradeDate, RangeAddedOn: s.RangeAddedOn, ReportDate: s.ReportDate,
-		Price: s.Price, Ranges: append(s.Undo.Ranges[:0], s.Ranges...), Started: len(s.Started),
+		Price: s.Price, Ranges: append(s.Undo.Ranges[:0], s.Ranges...), Started: len(s.Started), Changed: s.Undo.Changed[:0],
 	}
 }
 

@@ -140,7 +140,6 @@ func (l *loader) freeze(date calendar.Date) {
 
 // applyExceptions records moved expiries and skipped series.
 func (l *loader) applyExceptions() error {
-	l.rulebook.index()
 	for _, root := range l.documents {
 		for key, at := range root.entries("expiries") {
 			id, _ := events.ParseSeriesID(key) // The shape check has read it.

@@ -31,6 +31,7 @@ type Rulebook struct {
 	stlags     StlagsCodes
 
 	products    []*Product
+	leftOut     map[*Product]bool
 	books       map[string][]*Product
 	fedBy       map[string][]string
 	fingerprint string
@@ -51,7 +52,7 @@ func (r *Rulebook) CalendarOf(code string) *calendar.Calendar {
 	if future := r.futures[code]; future != nil {
 		return future.calendar
 	}
-	if product := r.codes[strings.ToUpper(code)].product; product != nil {
+	if product := r.lookUp(code).product; product != nil {
 		return product.Calendar()
 	}
 	return r.calendar
@@ -75,16 +76,23 @@ func (r *Rulebook) Products() []*Product { return r.products }
 // Product returns the product with this Globex or ClearPort code, in any letter
 // case. It is nil if there is none, or if [Rulebook.Select] left it out.
 func (r *Rulebook) Product(code string) *Product {
-	product := r.codes[strings.ToUpper(code)].product
-	if product == nil || !slices.Contains(r.books[product.Book], product) {
-		return nil
+	if product := r.lookUp(code).product; !r.leftOut[product] {
+		return product
 	}
-	return product
+	return nil
 }
 
 // LeavesOut reports whether the code is that of a product that [Rulebook.Select] left out.
 func (r *Rulebook) LeavesOut(code string) bool {
-	return r.codes[strings.ToUpper(code)].product != nil && r.Product(code) == nil
+	return len(r.leftOut) > 0 && r.leftOut[r.lookUp(code).product]
+}
+
+// lookUp takes a code in any letter case.
+func (r *Rulebook) lookUp(code string) productCode {
+	if known, found := r.codes[code]; found {
+		return known
+	}
+	return r.codes[strings.ToUpper(code)]
 }
 
 // Books returns the keys of all books, sorted. A book is the series that are
@@ -139,6 +147,13 @@ func (r *Rulebook) Select(names ...string) (*Rulebook, error) {
 	}
 	selected := *r
 	selected.products = slices.DeleteFunc(slices.Clone(r.products), func(p *Product) bool { return !chosen[p] })
+	selected.leftOut = map[*Product]bool{}
+	maps.Copy(selected.leftOut, r.leftOut)
+	for _, product := range r.products {
+		if !chosen[product] {
+			selected.leftOut[product] = true
+		}
+	}
 	selected.set.Products = slices.Clone(names)
 	if r.set.Products != nil { // The names alone would bring back what r left out.
 		selected.set.Products = selected.codesOfProducts()
@@ -158,7 +173,7 @@ func (r *Rulebook) codesOfProducts() []string {
 // named returns the product with that code, or the products in that group.
 func (r *Rulebook) named(name string) ([]*Product, error) {
 	name = strings.TrimSpace(name)
-	if product := r.codes[strings.ToUpper(name)].product; product != nil {
+	if product := r.lookUp(name).product; product != nil {
 		return []*Product{product}, nil
 	}
 	var members []*Product

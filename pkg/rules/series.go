@@ -34,7 +34,12 @@ func (s *Series) Underlying() []events.Contract {
 
 // RestsOn reports whether the contract is among the series' underlying.
 func (s *Series) RestsOn(contract events.Contract) bool {
-	return slices.Contains(s.Underlying(), contract)
+	for i := range s.Product.Legs {
+		if s.legMonths[i] == contract.Month && s.Product.Legs[i].Future.Code == contract.Future {
+			return true
+		}
+	}
+	return false
 }
 
 // Skipped reports whether the series is not to be listed, as an overlay says so or its product ends too soon.
@@ -49,11 +54,11 @@ func (p *Product) EndsBefore(day calendar.Date) bool { return p.End != 0 && p.En
 // any letter case. The result's ID has the Globex code. An error is an
 // [*events.Refusal].
 func (r *Rulebook) Series(id events.SeriesID) (Series, error) {
-	code := r.codes[strings.ToUpper(id.Product)]
+	code := r.lookUp(id.Product)
 	switch {
 	case code.product == nil:
 		return Series{}, events.Refuse(events.CodeUnknownProduct, "no product has the code %.40q%s", id.Product, r.optionOnHint(id.Product))
-	case r.LeavesOut(id.Product):
+	case r.leftOut[code.product]:
 		return Series{}, events.Refuse(events.CodeUnknownProduct, "%s is not among the selected products", code.product.Code)
 	}
 	product := code.product
