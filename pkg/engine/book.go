@@ -23,12 +23,10 @@ type Book struct {
 	used       map[usage]int
 
 	// The rest is derived, and kept so that a quiet day allocates nothing.
-	rules       *rules.Rulebook
-	calendar    *calendar.Calendar
-	due         []rules.Series // in the cycle on dueOn, and not listed when it began
-	dueOn       calendar.Date
-	ranges      []Range
-	rangeNeeded []rangeStrike
+	rules    *rules.Rulebook
+	calendar *calendar.Calendar
+	due      []rules.Series // in the cycle on dueOn, and not listed when it began
+	dueOn    calendar.Date
 }
 
 // Header is the part of a book that belongs to no series.

@@ -35,34 +35,34 @@ func (d decision) evaluate(s *Series, date calendar.Date, price events.Price) {
 // many strikes there are.
 func (d decision) addRangeStrikes(s *Series, effective calendar.Date) {
 	book, ladders := d.book, s.spec.Product.TermsOn(effective).Ladders
-	book.ranges, book.rangeNeeded = book.ranges[:0], book.rangeNeeded[:0]
+	ranges, needed := make([]Range, 0, 4), make([]rangeStrike, 0, 8) // An ordinary day's stay on the stack.
 	for i := range ladders {
 		ladder := &ladders[i]
 		if !ladder.Applies(&s.spec, effective) {
 			continue
 		}
-		first := len(book.ranges)
-		book.ranges = book.RangesAt(book.ranges, s, ladder, s.TradeDate, s.Price)
+		first := len(ranges)
+		ranges = book.RangesAt(ranges, s, ladder, s.TradeDate, s.Price)
 		if !s.HasStarted(ladder) {
 			s.Started = append(s.Started, ladder.Name)
 		}
-		for j := first; j < len(book.ranges); j++ {
-			low, high := book.ranges[j].Low, book.ranges[j].High
-			if old := s.rangeOver(&book.ranges[j]); old != nil {
-				d.cover(s, ladder, effective, low, min(high, old.Low-1))
+		for j := first; j < len(ranges); j++ {
+			low, high := ranges[j].Low, ranges[j].High
+			if old := s.rangeOver(&ranges[j]); old != nil {
+				needed = d.cover(needed, s, ladder, effective, low, min(high, old.Low-1))
 				low = max(low, old.High+1)
 			}
-			d.cover(s, ladder, effective, low, high)
+			needed = d.cover(needed, s, ladder, effective, low, high)
 		}
 	}
-	s.Ranges = append(s.Ranges[:0], book.ranges...)
-	if len(book.rangeNeeded) == 0 {
+	s.Ranges = append(s.Ranges[:0], ranges...)
+	if len(needed) == 0 {
 		return
 	}
 
 	// Ladders come coarsest first, so a stable sort credits a strike to the coarser.
-	slices.SortStableFunc(book.rangeNeeded, func(a, b rangeStrike) int { return cmp.Compare(a.price, b.price) })
-	needed := slices.CompactFunc(book.rangeNeeded, func(a, b rangeStrike) bool { return a.price == b.price })
+	slices.SortStableFunc(needed, func(a, b rangeStrike) int { return cmp.Compare(a.price, b.price) })
+	needed = slices.CompactFunc(needed, func(a, b rangeStrike) bool { return a.price == b.price })
 	s.RangeAddedOn = s.TradeDate
 	s.makeRoom(len(needed))
 	settlement := new(s.Price)
@@ -110,10 +110,10 @@ func (s *Series) rangeOver(r *Range) *Range {
 }
 
 // cover brings a stretch of prices into a ladder's range: listed strikes there
-// stop being idle, and missing ones are noted as needed.
-func (d decision) cover(s *Series, ladder *rules.Ladder, effective calendar.Date, low, high events.Price) {
+// stop being idle, and missing ones are added to needed.
+func (d decision) cover(needed []rangeStrike, s *Series, ladder *rules.Ladder, effective calendar.Date, low, high events.Price) []rangeStrike {
 	if low > high {
-		return
+		return needed
 	}
 	for i, _ := s.find(low); i < len(s.Strikes) && s.Strikes[i].Price <= high; i++ {
 		if s.Strikes[i].IdleDays > 0 {
@@ -123,7 +123,8 @@ func (d decision) cover(s *Series, ladder *rules.Ladder, effective calendar.Date
 	}
 	for price := ladder.Ceil(low); price <= high; price += ladder.StepAt(price) {
 		if d.lacks(s, price, effective) && !has(s.Suppressed, price) {
-			d.book.rangeNeeded = append(d.book.rangeNeeded, rangeStrike{price, ladder})
+			needed = append(needed, rangeStrike{price, ladder})
 		}
 	}
+	return needed
 }

@@ -12,20 +12,20 @@ import (
 // that has expired is never taken for a new one and numbered from 1 again.
 const rememberExpiredDays = 60
 
+// usualCycle is room, on the stack, for the series that nearly any product lists.
+const usualCycle = 32
+
 // InCycle reports whether a series is in its product's listing cycle on an effective date.
 func InCycle(spec *rules.Series, on calendar.Date) bool {
-	return slices.ContainsFunc(spec.Product.Listed(on, nil), func(listed rules.Series) bool { return listed.ID == spec.ID })
+	cycle := spec.Product.Listed(on, make([]rules.Series, 0, usualCycle))
+	return slices.ContainsFunc(cycle, func(listed rules.Series) bool { return listed.ID == spec.ID })
 }
 
 // listDue lists the series in the cycle whose underlying this contract has just priced.
 func (d decision) listDue(contract events.Contract) {
 	book, effective := d.book, d.openDate()
 	if book.dueOn != effective {
-		book.due, book.dueOn = book.due[:0], effective
-		for _, product := range d.rules.ProductsIn(book.Key) {
-			book.due = product.Listed(effective, book.due)
-		}
-		book.due = book.unlisted(book.due)
+		d.findDue(effective)
 	}
 	for i := range book.due {
 		spec := &book.due[i]
@@ -38,23 +38,30 @@ func (d decision) listDue(contract events.Contract) {
 	}
 }
 
-// unlisted drops the series that the book has listed. A product's series come
-// in the book's own order, so the next one seldom needs a search.
-func (b *Book) unlisted(specs []rules.Series) []rules.Series {
-	kept, at := specs[:0], -1
-	for i := range specs {
-		found := true
-		if at++; at >= len(b.series) || b.series[at].ID != specs[i].ID {
-			at, found = b.search(specs[i].ID)
-		}
-		if !found {
-			at--
-		}
-		if !found || b.series[at].Seq == 0 {
-			kept = append(kept, specs[i])
+// findDue notes the series in the cycle that the book has not listed. A product's
+// series come in the book's own order, so the next one seldom needs a search.
+func (d decision) findDue(effective calendar.Date) {
+	book, at := d.book, -1
+	book.due, book.dueOn = book.due[:0], effective
+	cycle := make([]rules.Series, 0, usualCycle)
+	for _, product := range d.rules.ProductsIn(book.Key) {
+		cycle = product.Listed(effective, cycle[:0])
+		for i := range cycle {
+			found := true
+			if at++; at >= len(book.series) || book.series[at].ID != cycle[i].ID {
+				at, found = book.search(cycle[i].ID)
+			}
+			if !found {
+				at--
+			}
+			if !found || book.series[at].Seq == 0 {
+				book.due = append(book.due, cycle[i])
+			}
 		}
 	}
-	return kept
+	if len(book.due) == 0 {
+		book.due = nil // On the book's first day it held every series.
+	}
 }
 
 func (b *Book) hasListed(id events.SeriesID) bool {
@@ -66,7 +73,7 @@ func (d decision) list(spec *rules.Series, effective calendar.Date) *Series {
 	s, terms := d.book.ensure(spec), spec.Product.TermsOn(effective)
 	s.FirstDay = effective
 	s.Listing = events.Listing{
-		Underlying:     spec.Underlying(),
+		Underlying:     slices.Clone(spec.Underlying()), // With no room for further legs.
 		LastTradingDay: spec.LastTradingDay,
 		Unit:           spec.Product.Unit,
 		ExerciseStyle:  terms.ExerciseStyle,

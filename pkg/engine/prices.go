@@ -47,13 +47,13 @@ func (d decision) unrecord(contract events.Contract, date calendar.Date) {
 
 func (d decision) forgetOldPrices(future string, latest calendar.Date) {
 	book, oldest := d.book, d.calendar.Previous(latest)
-	book.Prices = slices.DeleteFunc(book.Prices, func(known ContractPrice) bool {
-		isOld := known.TradeDate < oldest && known.Contract.Future == future
-		if isOld {
-			book.noteReplaced(known, latest)
+	for i := 0; i < len(book.Prices); i++ {
+		if known := &book.Prices[i]; known.TradeDate < oldest && known.Contract.Future == future {
+			book.noteReplaced(*known, latest)
+			book.Prices = slices.Delete(book.Prices, i, i+1)
+			i--
 		}
-		return isOld
-	})
+	}
 }
 
 func (h *Header) noteReplaced(old ContractPrice, by calendar.Date) {
