@@ -17,7 +17,7 @@ import (
 const module = "github.com/strikeline/strikeline/"
 
 // base is what every folder from internal/cli on builds on.
-const base = "pkg internal/chicago internal/wire internal/topicread internal/cli "
+const base = "pkg internal/chicago internal/wire internal/topicread internal/parallel internal/cli "
 
 // mayImport is the table of docs/development.md: what each folder may import of
 // this module, besides itself. A package follows the nearest folder above it.
@@ -34,6 +34,7 @@ var mayImport = map[string]string{
 	"internal/chicago":   "pkg/calendar",
 	"internal/wire":      "",
 	"internal/topicread": "",
+	"internal/parallel":  "",
 
 	"internal/cli":               base,
 	"internal/feed":              base,

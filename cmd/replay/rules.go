@@ -10,6 +10,7 @@ import (
 	"github.com/strikeline/strikeline/internal/backtest"
 	"github.com/strikeline/strikeline/internal/backtest/recorded"
 	"github.com/strikeline/strikeline/internal/cli"
+	"github.com/strikeline/strikeline/internal/parallel"
 	"github.com/strikeline/strikeline/pkg/rules"
 )
 
@@ -146,14 +147,8 @@ func (f *inputFlags) versions(env *cli.Env, original *rules.Rulebook, changes []
 	return versions, err
 }
 
-func loadEach(set rules.Set, changes [][]rules.Overlay) (rulebooks []*rules.Rulebook, err error) {
-	rulebooks = make([]*rules.Rulebook, len(changes))
-	for i, change := range changes {
-		if rulebooks[i], err = set.With(change...).Load(); err != nil {
-			return nil, err
-		}
-	}
-	return rulebooks, nil
+func loadEach(set rules.Set, changes [][]rules.Overlay) ([]*rules.Rulebook, error) {
+	return parallel.Map(changes, func(change []rules.Overlay) (*rules.Rulebook, error) { return set.With(change...).Load() })
 }
 
 // selectProducts narrows each rulebook to those of the names that it has. One
@@ -196,12 +191,9 @@ func selectOnly(rulebook *rules.Rulebook, names []string) (*rules.Rulebook, erro
 }
 
 func readOverlays(flag string, names []string) ([]rules.Overlay, error) {
-	overlays := make([]rules.Overlay, len(names))
-	for i, name := range names {
-		var err error
-		if overlays[i], err = rules.ReadOverlay(name); err != nil {
-			return nil, fmt.Errorf("%s: %w", flag, err)
-		}
+	overlays, err := parallel.Map(names, rules.ReadOverlay)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", flag, err)
 	}
 	return overlays, nil
 }

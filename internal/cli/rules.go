@@ -6,6 +6,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/strikeline/strikeline/internal/parallel"
 	"github.com/strikeline/strikeline/pkg/rules"
 )
 
@@ -30,12 +31,9 @@ func (f RulesFlags) LoadAsRelease1() (*rules.Rulebook, error) {
 }
 
 func (f RulesFlags) loadOn(edition rules.Edition, further []rules.Overlay) (*rules.Rulebook, error) {
-	overlays := make([]rules.Overlay, len(f.Rules))
-	for i, name := range f.Rules {
-		var err error
-		if overlays[i], err = rules.ReadOverlay(name); err != nil {
-			return nil, fmt.Errorf("--rules: %w", err)
-		}
+	overlays, err := parallel.Map(f.Rules, rules.ReadOverlay)
+	if err != nil {
+		return nil, fmt.Errorf("--rules: %w", err)
 	}
 	rulebook, err := rules.Set{Edition: edition, Overlays: overlays}.With(further...).Load()
 	if err != nil {

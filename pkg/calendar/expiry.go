@@ -51,7 +51,7 @@ var namedRules = map[Expiry]string{
 var parsedRules = sync.OnceValue(func() map[Expiry]Rule {
 	parsed := map[Expiry]Rule{}
 	for name := range namedRules {
-		parsed[name] = must(ParseRule(string(name)))
+		parsed[name] = must(parseRule(string(name)))
 	}
 	return parsed
 })
@@ -72,11 +72,7 @@ func (e *Expiry) UnmarshalText(text []byte) error {
 // under the rule, which must be a name or steps that [ParseRule] reads. An expiry
 // that falls on a closure moves to the next open day (CBOT Rule 10A01.I.5).
 func (c *Calendar) LastTradingDay(rule Expiry, m Month) Date {
-	steps, named := parsedRules()[rule]
-	if !named {
-		steps = must(ParseRule(string(rule)))
-	}
-	return c.OnOrAfter(steps.Day(c.Scheduled(), m))
+	return c.OnOrAfter(must(ParseRule(string(rule))).Day(c.Scheduled(), m))
 }
 
 func must[T any](value T, err error) T {

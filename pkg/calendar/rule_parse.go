@@ -40,6 +40,13 @@ var (
 // day, a month's name, or "holiday within 6 days before" or "after", which counts
 // the day itself. "and" and "or" join conditions, and "and" binds tighter.
 func ParseRule(text string) (Rule, error) {
+	if Expiry(text).IsNamed() {
+		return parsedRules()[Expiry(text)], nil
+	}
+	return parseRule(text)
+}
+
+func parseRule(text string) (Rule, error) {
 	rule := Rule{text: strings.Join(strings.Fields(strings.ToLower(text)), " ")}
 	phrases := betweenSteps.Split(rule.text, -1)
 	if len(phrases) > maxSteps {

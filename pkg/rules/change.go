@@ -141,7 +141,10 @@ func (c *change) patch(terms *Terms, p *Product, inherited bool) error {
 		}
 		terms.cycle = cycle
 	}
-	before := slices.Clone(terms.Ladders)
+	before := terms.Ladders
+	if len(spec.Ladders) > 0 {
+		before = slices.Clone(before)
+	}
 	for _, name := range slices.Sorted(maps.Keys(spec.Ladders)) {
 		if err := c.patchLadder(terms, p, name); err != nil {
 			return c.place.at("ladders").at(name).errorf("%s's ladder %s: %v", p.Code, name, err)

@@ -79,19 +79,24 @@ func (l *loader) checkNewerKeys() error {
 
 // isNewerValue reports whether a key of edition 1 has a value that it did not take then.
 func isNewerValue(key, value string, spec reflect.Type) bool {
-	number, _ := events.ParsePrice(value)
 	switch {
 	case key == "low":
+		number, _ := events.ParsePrice(value)
 		return number <= 0
 	case key == "expiry" && spec == reflect.TypeFor[productSpec]():
 		return !calendar.Expiry(value).IsNamed()
 	case key == "first", key == "nearest" && spec == reflect.TypeFor[cycleSpec]():
+		number, _ := events.ParsePrice(value)
 		return number > 60*events.One
 	}
 	return false
 }
 
 func isForLaterEdition(change *yaml.Node) bool {
-	edition, _ := strconv.Atoi(place{node: change}.at("since_edition").node.Value)
+	since, _ := child(change, "since_edition")
+	if since == nil {
+		return false
+	}
+	edition, _ := strconv.Atoi(since.Value)
 	return Edition(edition) > FirstEdition
 }

@@ -9,7 +9,7 @@ import (
 
 // Fingerprint is a short hash of all that can change a decision. Titles, notes
 // and the layout of the YAML do not count.
-func (r *Rulebook) Fingerprint() string { return r.fingerprint }
+func (r *Rulebook) Fingerprint() string { return r.fingerprint() }
 
 // hash computes the fingerprint. Deployments have stored those of released
 // editions, so the text that is hashed for them must never change: a term that a

@@ -21,11 +21,17 @@ func load(edition Edition, overlays []Overlay) (*Rulebook, error) {
 		return nil, err
 	}
 	l := loader{
-		rulebook:  &Rulebook{set: Set{Edition: edition, Overlays: slices.Clone(overlays)}, futures: map[string]*Future{}, codes: map[string]productCode{}},
+		rulebook:  &Rulebook{set: Set{Edition: edition}, futures: map[string]*Future{}, codes: map[string]productCode{}},
 		schedules: map[scheduleKey]*schedule{}, named: map[string]*calendar.Calendar{},
 	}
+	for _, overlay := range overlays {
+		l.rulebook.set.Overlays = append(l.rulebook.set.Overlays, overlay.folded())
+	}
 	for _, overlay := range slices.Concat(builtin, overlays) {
-		l.gather(place{overlay: &overlay, node: overlay.root})
+		if overlay, err = overlay.unfolded(); err != nil {
+			return nil, err
+		}
+		l.gather(place{overlay: &overlay})
 	}
 	l.rulebook.calendar = calendar.New(l.closures, l.openings)
 	l.rulebook.exceptions = fmt.Sprint(asSet(l.closures), asSet(l.openings))

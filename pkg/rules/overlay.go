@@ -22,15 +22,42 @@ const maxOverlayBytes = 4 << 20
 // Overlay is a change to the rulebook: to some products' rules, from a date or
 // throughout, or a new product, a closure, a moved expiry or a skipped series.
 type Overlay struct {
-	name    string
-	text    []byte
-	root    *yaml.Node
-	doc     document
+	name, description string
+	text              []byte
+	// written is set where someone wrote the text, so that its lines mean something.
+	written bool
 	builtin bool
 	// edition is the one that a built-in file came with.
 	edition Edition
+	// contents is nil in a loaded rulebook's set, which keeps only the text.
+	*contents
+}
+
+// contents is what an overlay's text says.
+type contents struct {
+	doc document
+	// order has the keys of the document's maps as they were written.
+	order map[string][]string
 	// newer are the keys that the first edition lacks.
 	newer []*yaml.Node
+}
+
+// folded returns the overlay without what can be read from its text again.
+func (o Overlay) folded() Overlay {
+	if o.written {
+		o.contents = nil
+	}
+	return o
+}
+
+func (o Overlay) unfolded() (Overlay, error) {
+	if o.contents != nil {
+		return o, nil
+	}
+	if !o.written { // The zero Overlay changes nothing.
+		return Overlay{contents: new(contents)}, nil
+	}
+	return ParseOverlay(o.name, o.text)
 }
 
 // Name returns the overlay's file, its built-in name or the setting that made it.
@@ -40,7 +67,7 @@ func (o Overlay) Name() string { return o.name }
 func (o Overlay) Text() []byte { return o.text }
 
 // Description returns what the overlay says that it does, if anything.
-func (o Overlay) Description() string { return o.doc.Description }
+func (o Overlay) Description() string { return o.description }
 
 // ReadOverlay reads the built-in overlay of that name, or else that file.
 func ReadOverlay(nameOrPath string) (Overlay, error) {
@@ -87,7 +114,9 @@ func parseOverlay(name string, text []byte) (Overlay, error) {
 	} else if !errors.Is(err, io.EOF) {
 		return Overlay{}, yamlError(name, err)
 	}
-	return overlayFrom(name, bytes.Clone(text), first.Content[0])
+	overlay, err := overlayFrom(name, bytes.Clone(text), first.Content[0])
+	overlay.written = true
+	return overlay, err
 }
 
 // Setting returns an overlay that changes one setting throughout. The path starts
@@ -135,11 +164,11 @@ func Setting(settingPath, value string) (Overlay, error) {
 // AsOf returns an overlay that keeps one day's rules for the whole history.
 // Products still start when they did, and later overlays apply on top.
 func AsOf(date calendar.Date) Overlay {
-	return Overlay{name: "rules as of " + date.String(), text: fmt.Appendf(nil, "as_of: %s\n", date), doc: document{AsOf: date}}
+	return Overlay{name: "rules as of " + date.String(), text: fmt.Appendf(nil, "as_of: %s\n", date), contents: &contents{doc: document{AsOf: date}}}
 }
 
 func overlayFrom(name string, text []byte, root *yaml.Node) (Overlay, error) {
-	overlay := Overlay{name: name, text: text, root: root}
+	overlay := Overlay{name: name, text: text, contents: new(contents)}
 	var fault *shapeFault
 	if overlay.newer, fault = checkShape[document](root); fault != nil {
 		return Overlay{}, located(name, fault.line, fault.message)
@@ -147,6 +176,7 @@ func overlayFrom(name string, text []byte, root *yaml.Node) (Overlay, error) {
 	if err := decodeInParts(root, &overlay.doc); err != nil {
 		return Overlay{}, yamlError(name, err)
 	}
+	overlay.description, overlay.order = overlay.doc.Description, orderOf(root)
 	return overlay, nil
 }
 

@@ -11,40 +11,23 @@ import (
 )
 
 // place is a spot in an overlay, kept so that a mistake found only once all
-// overlays are combined can still be given a file and a line.
+// overlays are combined can still be given a file and a line. It is a path, as an
+// overlay's YAML nodes take fifteen times the memory of its text.
 type place struct {
 	overlay *Overlay
-	node    *yaml.Node
-	line    int
+	path    []string
 }
 
-// at goes down by a key or an index. Where there is none, as with a key that
-// << brought in, it stays put.
+// at goes down by a key or an index.
 func (p place) at(step any) place {
-	if p.node == nil {
-		return p
-	}
-	key, children := fmt.Sprint(step), p.node.Content
-	if i, err := strconv.Atoi(key); err == nil && p.node.Kind == yaml.SequenceNode && i < len(children) {
-		return place{p.overlay, children[i], children[i].Line}
-	}
-	for i := 0; p.node.Kind == yaml.MappingNode && i < len(children); i += 2 {
-		if children[i].Value == key {
-			return place{p.overlay, cmp.Or(children[i+1].Alias, children[i+1]), children[i].Line}
-		}
-	}
-	return p
+	return place{p.overlay, append(slices.Clip(p.path), fmt.Sprint(step))}
 }
 
-// entries runs through the keys of a mapping below, in the order in which they were written.
+// entries runs through the keys of a mapping at the top of an overlay, in the order in which they were written.
 func (p place) entries(key string) iter.Seq2[string, place] {
 	return func(yield func(string, place) bool) {
-		mapping := p.at(key).node
-		if mapping == p.node {
-			return
-		}
-		for pair := range slices.Chunk(mapping.Content, 2) {
-			if !yield(pair[0].Value, place{p.overlay, cmp.Or(pair[1].Alias, pair[1]), pair[0].Line}) {
+		for _, name := range p.overlay.order[key] {
+			if !yield(name, place{p.overlay, []string{key, name}}) {
 				return
 			}
 		}
@@ -52,7 +35,49 @@ func (p place) entries(key string) iter.Seq2[string, place] {
 }
 
 func (p place) errorf(format string, args ...any) error {
-	return located(p.overlay.name, p.line, fmt.Sprintf(format, args...))
+	return located(p.overlay.name, p.line(), fmt.Sprintf(format, args...))
+}
+
+// line reads the overlay again. It passes over a step that leads nowhere, as with a key that << brought in.
+func (p place) line() (line int) {
+	var file yaml.Node
+	if !p.overlay.written || yaml.Unmarshal(p.overlay.text, &file) != nil {
+		return 0
+	}
+	node := file.Content[0]
+	for _, step := range p.path {
+		if below, at := child(node, step); below != nil {
+			node, line = below, at
+		}
+	}
+	return line
+}
+
+// child returns what a key or an index leads to, and its line, or nil.
+func child(node *yaml.Node, step string) (*yaml.Node, int) {
+	children := node.Content
+	if i, err := strconv.Atoi(step); err == nil && node.Kind == yaml.SequenceNode && i < len(children) {
+		return children[i], children[i].Line
+	}
+	for i := 0; node.Kind == yaml.MappingNode && i < len(children); i += 2 {
+		if children[i].Value == step {
+			return cmp.Or(children[i+1].Alias, children[i+1]), children[i].Line
+		}
+	}
+	return nil, 0
+}
+
+// orderOf returns the keys of each mapping at the top of an overlay.
+func orderOf(root *yaml.Node) map[string][]string {
+	order := map[string][]string{}
+	for top := range slices.Chunk(root.Content, 2) {
+		if mapping := cmp.Or(top[1].Alias, top[1]); mapping.Kind == yaml.MappingNode {
+			for pair := range slices.Chunk(mapping.Content, 2) {
+				order[top[0].Value] = append(order[top[0].Value], pair[0].Value)
+			}
+		}
+	}
+	return order
 }
 
 func located(name string, line int, message string) error {

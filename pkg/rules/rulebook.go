@@ -13,6 +13,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
@@ -34,7 +35,7 @@ type Rulebook struct {
 	leftOut     map[*Product]bool
 	books       map[string][]*Product
 	fedBy       map[string][]string
-	fingerprint string
+	fingerprint func() string
 }
 
 // productCode is what one code stands for. A weekly has a code for each week.
@@ -177,14 +178,17 @@ func (r *Rulebook) named(name string) ([]*Product, error) {
 		return []*Product{product}, nil
 	}
 	var members []*Product
-	var groups []string
+	group := strings.ToLower(name)
 	for _, product := range r.products {
-		groups = append(groups, product.Groups...)
-		if slices.Contains(product.Groups, strings.ToLower(name)) {
+		if slices.Contains(product.Groups, group) {
 			members = append(members, product)
 		}
 	}
 	if len(members) == 0 {
+		var groups []string
+		for _, product := range r.products {
+			groups = append(groups, product.Groups...)
+		}
 		slices.Sort(groups)
 		return nil, fmt.Errorf("%.40q is neither a product nor a group%s; the groups are %s",
 			name, r.optionOnHint(name), strings.Join(slices.Compact(groups), ", "))
@@ -224,5 +228,5 @@ func (r *Rulebook) index() {
 	if len(r.products) > 0 && !slices.ContainsFunc(r.products, func(p *Product) bool { return p.Calendar() != r.products[0].Calendar() }) {
 		r.calendar = r.products[0].Calendar()
 	}
-	r.fingerprint = r.hash()
+	r.fingerprint = sync.OnceValue(r.hash) // Most rulebooks are never asked for it.
 }

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"go.yaml.in/yaml/v3"
 
@@ -148,8 +149,19 @@ func isText(spec reflect.Type) bool {
 	return reflect.PointerTo(spec).Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
 }
 
-// fieldsOf returns a spec's YAML keys and their fields, with inlined ones in place.
+// specFields are a spec's YAML keys and their fields, with inlined ones in place.
+type specFields struct {
+	keys   []string
+	fields []reflect.StructField
+}
+
+// knownFields has them by type, as reflection would otherwise take half of a shape check.
+var knownFields sync.Map
+
 func fieldsOf(spec reflect.Type) (keys []string, fields []reflect.StructField) {
+	if known, found := knownFields.Load(spec); found {
+		return known.(specFields).keys, known.(specFields).fields
+	}
 	for field := range spec.Fields() {
 		if key := field.Tag.Get("yaml"); key != ",inline" {
 			keys, fields = append(keys, key), append(fields, field)
@@ -158,6 +170,7 @@ func fieldsOf(spec reflect.Type) (keys []string, fields []reflect.StructField) {
 		innerKeys, innerFields := fieldsOf(field.Type)
 		keys, fields = append(keys, innerKeys...), append(fields, innerFields...)
 	}
+	knownFields.Store(spec, specFields{keys, fields})
 	return keys, fields
 }
 
