@@ -33,8 +33,8 @@ var mayImport = map[string]string{
 
 	"internal/chicago":   "pkg/calendar",
 	"internal/wire":      "",
-	"internal/topicread": "",
 	"internal/parallel":  "",
+	"internal/topicread": "pkg/events",
 
 	"internal/cli":               base,
 	"internal/feed":              base,

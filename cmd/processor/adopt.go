@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/strikeline/strikeline/internal/cli/outfile"
+	"github.com/strikeline/strikeline/internal/ops/desk"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -164,7 +165,7 @@ func unitCheck(ctx context.Context, kafka cluster.Flags) func(*feed.Feed) error 
 		}
 		ctx, cancel := context.WithTimeout(ctx, chainsPatience)
 		defer cancel()
-		chains, _ := liveChains(ctx, kafka) // A feed's user may not be allowed to read them.
+		chains, _ := desk.Chains(ctx, kafka) // A feed's user may not be allowed to read them.
 		for book := range market.Books() {
 			chains = append(chains, preview.ChainsOf(book)...)
 		}
@@ -187,7 +188,7 @@ func (c *sendCmd) warnOfDifference(ctx context.Context, env *cli.Env, files inpu
 	}
 	ctx, cancel := context.WithTimeout(ctx, chainsPatience)
 	defer cancel()
-	live, err := liveChains(ctx, c.Kafka)
+	live, err := desk.Chains(ctx, c.Kafka)
 	if err != nil {
 		fmt.Fprintf(env.Err, "%s The chains could not be read: %v\n", unchecked, err)
 		return

@@ -28,7 +28,7 @@ type changeFlags struct {
 // change finds the rules in force, has them planned into others, and previews or carries that out.
 func (c *changeFlags) change(ctx context.Context, env *cli.Env, flags cli.RulesFlags, planFrom func(*pin.InForce, givenRules) (*pin.Plan, error)) error {
 	if c.Timeout <= 0 {
-		return cli.Usagef("--timeout must be above zero")
+		return errNoTimeout
 	}
 	if err := c.sign(); err != nil {
 		return err
@@ -43,9 +43,7 @@ func (c *changeFlags) change(ctx context.Context, env *cli.Env, flags cli.RulesF
 		if err != nil {
 			return err
 		}
-		for _, warning := range warnings {
-			env.Log.Warn().Msg(warning)
-		}
+		warnOf(env, warnings)
 	}
 	inForce, err := given.inForce(ctx, client, c.Kafka.Topics())
 	if err != nil {
@@ -84,9 +82,7 @@ func (c *changeFlags) carryOut(ctx context.Context, env *cli.Env, client *kgo.Cl
 	if err != nil {
 		return err
 	}
-	for _, warning := range layout.Warnings {
-		env.Log.Warn().Msg(warning)
-	}
+	warnOf(env, layout.Warnings)
 	if err := plan.Write(ctx, client, names, c.Operator, c.Note); err != nil {
 		return err
 	}
@@ -103,4 +99,10 @@ func (c *changeFlags) carryOut(ctx context.Context, env *cli.Env, client *kgo.Cl
 		fmt.Fprintf(env.Out, "Every book has switched to the rulebook %s.\n", plan.To.Fingerprint())
 	}
 	return nil
+}
+
+func warnOf(env *cli.Env, warnings []string) {
+	for _, warning := range warnings {
+		env.Log.Warn().Msg(warning)
+	}
 }

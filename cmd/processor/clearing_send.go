@@ -24,7 +24,7 @@ type clearingFlags struct {
 
 func (f clearingFlags) open(ctx context.Context) (*clearingdesk.Desk, error) {
 	if f.Timeout <= 0 {
-		return nil, cli.Usagef("--timeout must be above zero")
+		return nil, errNoTimeout
 	}
 	return clearingdesk.Open(ctx, f.Kafka, f.Kafka.Topics().Clearing().Inputs)
 }

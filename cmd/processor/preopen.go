@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -99,20 +97,9 @@ func (c *preopenCmd) options(ctx context.Context, env *cli.Env, client *kgo.Clie
 	if err != nil {
 		return preopen.Options{}, err
 	}
-	options := preopen.Options{Rules: narrowed, Pinned: inForce.Change > 0, Flags: addressFlags(c.Kafka)}
+	options := preopen.Options{Rules: narrowed, Pinned: inForce.Change > 0, Flags: c.Kafka.Address()}
 	if len(narrowed.Products()) < len(inForce.Products()) {
 		options.Whole = inForce.Rulebook
 	}
 	return options, nil
-}
-
-// addressFlags are those that a printed command needs to reach the same deployment. Credentials stay out of print.
-func addressFlags(kafka cluster.Flags) (flags []string) {
-	if !slices.Equal(kafka.Brokers, []string{"127.0.0.1:9092"}) {
-		flags = append(flags, "--brokers", strings.Join(kafka.Brokers, ","))
-	}
-	if kafka.TopicPrefix != cluster.DefaultPrefix {
-		flags = append(flags, "--topic-prefix", kafka.TopicPrefix)
-	}
-	return flags
 }

@@ -14,7 +14,6 @@ import (
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/ops/desk"
 	"github.com/strikeline/strikeline/internal/ops/reconcile"
-	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
 )
 
@@ -63,7 +62,7 @@ func (c *reconcileCmd) Run(ctx context.Context, env *cli.Env) error {
 	for _, line := range file.Readings {
 		fmt.Fprintln(env.Err, line)
 	}
-	live, err := liveChains(ctx, c.Kafka)
+	live, err := desk.Chains(ctx, c.Kafka)
 	if err != nil {
 		return err
 	}
@@ -80,17 +79,4 @@ func (c *reconcileCmd) Run(ctx context.Context, env *cli.Env) error {
 		return fmt.Errorf("the two differ in %s series; see docs/go-live.md", prose.Number(len(result.Differences)))
 	}
 	return nil
-}
-
-func liveChains(ctx context.Context, kafka cluster.Flags) ([]events.Chain, error) {
-	view, err := desk.View(ctx, kafka)
-	if err != nil {
-		return nil, err
-	}
-	var chains []events.Chain
-	for _, series := range view.Series() {
-		chain, _ := view.Chain(series)
-		chains = append(chains, chain)
-	}
-	return chains, nil
 }

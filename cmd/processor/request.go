@@ -12,6 +12,8 @@ import (
 	"github.com/strikeline/strikeline/pkg/events"
 )
 
+var errNoTimeout = cli.Usagef("--timeout must be above zero")
+
 // answerFlags are those of every command that is answered.
 type answerFlags struct {
 	RequestID string        `placeholder:"ID" help:"Your own id, which makes the command safe to repeat (default: a random one)."`
@@ -33,7 +35,7 @@ func (f answerFlags) id() string {
 
 func (f answerFlags) check(in events.Input) error {
 	if f.Timeout <= 0 {
-		return cli.Usagef("--timeout must be above zero")
+		return errNoTimeout
 	}
 	if refusal := in.Validate(); refusal != nil {
 		return cli.Usagef("%w", refusal)

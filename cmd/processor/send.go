@@ -17,7 +17,6 @@ import (
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/ops/preview"
 	"github.com/strikeline/strikeline/internal/ops/send"
-	"github.com/strikeline/strikeline/pkg/rules"
 )
 
 type sendCmd struct {
@@ -47,7 +46,7 @@ Examples:
 
 func (c *sendCmd) Run(ctx context.Context, env *cli.Env) error {
 	if c.Wait && c.Timeout <= 0 {
-		return cli.Usagef("--timeout must be above zero")
+		return errNoTimeout
 	}
 	if err := c.checkWriteOverlay(); err != nil {
 		return err
@@ -156,47 +155,4 @@ func (c *sendCmd) adopt(ctx context.Context, env *cli.Env, client *kgo.Client, f
 		}
 		return err
 	})
-}
-
-// inputFiles are files, and how to read them.
-type inputFiles struct {
-	paths    []string
-	flags    feed.Flags
-	rulebook *rules.Rulebook
-	// divert, if set, is told of each bad row, and reports whether it will print the row itself.
-	divert func(feed.Problem) bool
-	// check, if set, may refuse the files before they are used.
-	check func(*feed.Feed) error
-	// listing, if set, is given the chains of files that were used without an error.
-	listing *feed.Listing
-}
-
-func (f inputFiles) send(ctx context.Context, env *cli.Env, publisher *send.Publisher) error {
-	return f.read(ctx, env, func(in *feed.Feed) error { return publisher.Send(ctx, in) })
-}
-
-// read has the files used, and says what became of their rows.
-func (f inputFiles) read(ctx context.Context, env *cli.Env, use func(*feed.Feed) error) error {
-	console := feed.NewConsole(env.Err, cli.IsTerminal(env.Err))
-	in, err := feed.Open(ctx, f.paths, feed.Options{
-		Flags: f.flags, Rulebooks: []*rules.Rulebook{f.rulebook}, Stdin: env.In, Progress: console.Progress,
-		Report: func(problem feed.Problem) {
-			if problem.Code == "" || f.divert == nil || !f.divert(problem) {
-				console.Report(problem)
-			}
-		},
-	})
-	if err != nil {
-		return err
-	}
-	defer in.Close()
-	if f.check != nil {
-		if err := f.check(in); err != nil {
-			return err
-		}
-	}
-	if err = use(in); err == nil && f.listing != nil {
-		*f.listing = in.Listing()
-	}
-	return console.Finish(in, err)
 }

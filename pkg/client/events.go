@@ -2,8 +2,6 @@ package client
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"iter"
 	"time"
@@ -42,7 +40,7 @@ func (c *Client) Events(ctx context.Context, options EventsOptions) iter.Seq2[ev
 		for record, err := range records {
 			var event events.Event
 			if err == nil {
-				event, err = decodeEvent(record)
+				event, err = topicread.ParseEvent(record)
 			}
 			if err != nil {
 				yield(nil, err)
@@ -79,26 +77,7 @@ func (c *Client) eventRecords(ctx context.Context, options EventsOptions) (iter.
 	return c.follow(ctx, from), nil
 }
 
-// laterEvent stands for a type of event that a later release added. It uses up
-// a seq like any other, so dropping it unread would look like a gap.
-type laterEvent struct{ events.EventHead }
-
-func (*laterEvent) Type() string { return "event of a later release" }
-
 func isKnown(event events.Event) bool {
-	_, later := event.(*laterEvent)
+	_, later := event.(*topicread.LaterEvent)
 	return !later
-}
-
-func decodeEvent(record *kgo.Record) (events.Event, error) {
-	event, err := events.ParseEvent(record.Value)
-	if errors.Is(err, events.ErrUnknownEvent) {
-		if later := new(laterEvent); json.Unmarshal(record.Value, later) == nil && later.Seq > 0 {
-			return later, nil
-		}
-	}
-	if err != nil {
-		return nil, unreadable(record, err)
-	}
-	return event, nil
 }

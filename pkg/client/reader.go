@@ -88,8 +88,3 @@ func forCaller(ctx context.Context, err error) error {
 	}
 	return err
 }
-
-// unreadable names the record that err is about.
-func unreadable(record *kgo.Record, err error) error {
-	return fmt.Errorf("%s partition %d offset %d: %w", record.Topic, record.Partition, record.Offset, err)
-}

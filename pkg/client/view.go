@@ -171,7 +171,7 @@ func (v *View) take(record *kgo.Record) (events.Event, error) {
 	if record.Topic == v.chainsAt.Topic {
 		return nil, v.takePrice(record)
 	}
-	event, err := decodeEvent(record)
+	event, err := topicread.ParseEvent(record)
 	if err != nil || v.inSnapshot(event) {
 		return nil, err
 	}
@@ -234,7 +234,7 @@ func (v *View) takePrice(record *kgo.Record) error {
 		err = events.ParseInto(withoutStrikes(record.Value), &head)
 	}
 	if err != nil {
-		return unreadable(record, err)
+		return topicread.ErrorAt(record, err)
 	}
 	v.mu.Lock()
 	defer v.mu.Unlock()

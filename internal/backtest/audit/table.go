@@ -123,17 +123,7 @@ func missingStrikes(findings []Finding) tabular.Cell {
 }
 
 // runs writes three or more evenly spaced strikes as 300..340/10.
-func runs(strikes []events.Price) string {
-	var parts []string
-	for run := range prose.Runs(strikes, 3) {
-		if len(run) == 1 {
-			parts = append(parts, run[0].String())
-		} else {
-			parts = append(parts, fmt.Sprintf("%s..%s/%s", run[0], run[len(run)-1], run[1]-run[0]))
-		}
-	}
-	return strings.Join(parts, " ")
-}
+func runs(strikes []events.Price) string { return prose.Ladder(strikes, 3) }
 
 // LeftOut says, a sentence for each reason, which series were not compared.
 func (r *Result) LeftOut() (notes []string) {

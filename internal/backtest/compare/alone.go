@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"encoding/json"
 	"io"
 
 	"github.com/strikeline/strikeline/internal/cli/tabular"
@@ -104,7 +103,5 @@ func (r *Result) writeAloneJSON(w io.Writer) error {
 	for _, product := range r.Products {
 		document.Products[product.Code] = measured(product.Code)
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(document)
+	return tabular.WriteObject(w, document)
 }

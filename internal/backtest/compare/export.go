@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"encoding/json"
 	"io"
 	"slices"
 
@@ -132,9 +131,7 @@ func (r *Result) writeJSON(w io.Writer) error {
 		}
 		document.Proposals = append(document.Proposals, proposalJSON{p.Name, p.Name + " " + r.Headline(p), p.Amendments, r.productJSON(p, Total), products})
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(document)
+	return tabular.WriteObject(w, document)
 }
 
 func (r *Result) productJSON(p *Proposal, product string) productJSON {

@@ -7,7 +7,6 @@ package explain
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io"
 	"strings"
@@ -144,9 +143,7 @@ func afterTrading(row feed.Row, day calendar.Date) bool {
 
 // WriteJSON writes the explanation as one JSON object.
 func (e *Explanation) WriteJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(e)
+	return tabular.WriteObject(w, e)
 }
 
 // WriteText writes the verdict, the details, and then the history.

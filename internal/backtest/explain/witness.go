@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/internal/feed"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/engine"
@@ -240,13 +241,9 @@ func signature(in events.Input, rule string) string {
 
 // underlying names what the series' price is that of.
 func (w *witness) underlying() string {
-	var names []string
-	for _, contract := range w.Series.Underlying() {
-		names = append(names, contract.String())
-	}
+	names := prose.Texts(w.Series.Underlying())
 	if len(names) == 1 {
 		return names[0]
 	}
-	last := len(names) - 1
-	return "the spread of " + strings.Join(names[:last], ", ") + " and " + names[last]
+	return "the spread of " + prose.List(names)
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/pkg/engine"
 )
 
@@ -25,12 +26,7 @@ func cited(rule string) string {
 	return " (" + rule + ")"
 }
 
-func days(n int) string {
-	if n == 1 {
-		return "1 reported day"
-	}
-	return fmt.Sprintf("%d reported days", n)
-}
+func days(n int) string { return prose.Count(n, "reported day") }
 
 func lowerFirst(sentence string) string { return strings.ToLower(sentence[:1]) + sentence[1:] }
 

@@ -25,9 +25,9 @@ func Count[N int | int64](n N, noun string) string {
 	return Number(n) + " " + noun
 }
 
-// Runs splits ascending strikes into evenly spaced runs of at least the shortest
+// runs splits ascending strikes into evenly spaced runs of at least the shortest
 // length. A strike that is in none comes alone.
-func Runs(strikes []events.Price, shortest int) iter.Seq[[]events.Price] {
+func runs(strikes []events.Price, shortest int) iter.Seq[[]events.Price] {
 	return func(yield func([]events.Price) bool) {
 		for rest := strikes; len(rest) > 0; {
 			n := min(2, len(rest))
@@ -46,17 +46,32 @@ func Runs(strikes []events.Price, shortest int) iter.Seq[[]events.Price] {
 }
 
 // Strikes writes ascending strikes briefly: "295, 305 to 435 by 10".
-func Strikes(strikes []events.Price) string {
-	const shortestRun = 4
+func Strikes(strikes []events.Price) string { return inRuns(strikes, 4, "%s to %s by %s", ", ") }
+
+// Ladder writes ascending strikes more tersely still, with runs of at least the shortest length: "295 305..435/10".
+func Ladder(strikes []events.Price, shortest int) string {
+	return inRuns(strikes, shortest, "%s..%s/%s", " ")
+}
+
+func inRuns(strikes []events.Price, shortest int, layout, separator string) string {
 	var parts []string
-	for run := range Runs(strikes, shortestRun) {
+	for run := range runs(strikes, shortest) {
 		if len(run) == 1 {
 			parts = append(parts, run[0].String())
 		} else {
-			parts = append(parts, fmt.Sprintf("%s to %s by %s", run[0], run[len(run)-1], run[1]-run[0]))
+			parts = append(parts, fmt.Sprintf(layout, run[0], run[len(run)-1], run[1]-run[0]))
 		}
 	}
-	return strings.Join(parts, ", ")
+	return strings.Join(parts, separator)
+}
+
+// Texts returns each value's text.
+func Texts[T fmt.Stringer](values []T) []string {
+	texts := make([]string, len(values))
+	for i, value := range values {
+		texts[i] = value.String()
+	}
+	return texts
 }
 
 // List writes words as a sentence has them: "a, b and c".

@@ -58,3 +58,10 @@ func (t *Table) writeJSON(w io.Writer) error {
 	_, err := out.WriteTo(w)
 	return err
 }
+
+// WriteObject writes a report that is no table as one indented JSON object.
+func WriteObject(w io.Writer, report any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(report)
+}

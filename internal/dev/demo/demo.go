@@ -103,7 +103,7 @@ func run(ctx context.Context, config Config) error {
 		publisher: send.NewPublisher(producer, config.Kafka.Topics().Settlements),
 		visitors:  visitorStrikes{},
 		arrived:   make(chan events.Event, 1024),
-		narrator:  &narrator{out: config.Out, pageURL: config.PageURL, command: requestCommand(config.Kafka)},
+		narrator:  &narrator{out: config.Out, pageURL: config.PageURL, address: config.Kafka.Address()},
 	}
 	s.expiries = expiries{client: producer, names: config.Kafka.Topics().Clearing(), reports: map[events.SeriesID]*events.OpenInterest{}}
 	reached := s.resume()

@@ -3,15 +3,12 @@ package demo
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math/rand/v2"
 	"slices"
-	"strings"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/backtest/simulator"
-	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/internal/live/clearing"
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/ops/send"
@@ -88,10 +85,4 @@ func (e *expiries) clear(ctx context.Context, report *events.OpenInterest, cutof
 		return refused || completed != nil && completed.Series == report.Series
 	})
 	return completed, err
-}
-
-func (n *narrator) exercised(completed *events.ExerciseCompleted, price events.Price) {
-	fmt.Fprintf(n.out, indent+"! %s expires at %s: %s contracts are exercised, %s assigned at random and %s abandoned\n",
-		completed.Series, price, prose.Number(completed.Exercised), prose.Number(completed.Assigned), prose.Number(completed.Abandoned))
-	fmt.Fprintf(n.out, indent+"  see one member's: "+strings.Replace(n.command, " request %s", " clearing report %s", 1)+"\n", "--member 101")
 }

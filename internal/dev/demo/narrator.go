@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/internal/cli/tabular"
-	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 )
@@ -20,9 +20,8 @@ const (
 	remindEvery = 15
 	mostNamed   = 6
 
-	defaultBroker = "127.0.0.1:9092"
-	dayColumns    = "%-11s %-13s %8s %8s  %-12s %s\n"
-	indent        = "            "
+	dayColumns = "%-11s %-13s %8s %8s  %-12s %s\n"
+	indent     = "            "
 )
 
 // because gives the reason for a strike's coming or going, in the order in which they are told.
@@ -45,8 +44,10 @@ var because = []struct {
 // narrator turns events into a few lines a day: every change to one series,
 // totals for the rest of the market, and a visitor's request at once.
 type narrator struct {
-	out              io.Writer
-	pageURL, command string
+	out     io.Writer
+	pageURL string
+	// address has the flags that reach the deployment.
+	address []string
 
 	lead     events.SeriesID
 	daysTold int
@@ -60,13 +61,9 @@ type change struct {
 	reason events.Reason
 }
 
-// requestCommand returns how to call this program's request command, with %s for its arguments.
-func requestCommand(kafka cluster.Flags) string {
-	command := strings.ReplaceAll(os.Args[0], "%", "%%") + " request %s"
-	if !slices.Equal(kafka.Brokers, []string{defaultBroker}) {
-		command += " --brokers " + strings.ReplaceAll(strings.Join(kafka.Brokers, ","), "%", "%%")
-	}
-	return command
+// command returns a line that runs this program against the demo.
+func (n *narrator) command(words ...string) string {
+	return strings.Join(slices.Concat(os.Args[:1], words, n.address), " ")
 }
 
 func (n *narrator) welcome(products int) {
@@ -76,7 +73,7 @@ func (n *narrator) welcome(products int) {
 }
 
 func (n *narrator) invite(example events.StrikeRequest) {
-	fmt.Fprintf(n.out, "\nAsk for a strike from a second terminal:\n    "+n.command+"\n", fmt.Sprint(example.Series, " ", example.Strike))
+	fmt.Fprintf(n.out, "\nAsk for a strike from a second terminal:\n    %s\n", n.command("request", example.Series.String(), example.Strike.String()))
 	if n.pageURL != "" {
 		fmt.Fprintf(n.out, "See every series on the page:\n    %s\n", n.pageURL)
 	}
@@ -156,6 +153,12 @@ func (n *narrator) tellChanges(shown events.SeriesID) {
 		}
 		fmt.Fprintf(n.out, indent+"%s %s%s: %s\n", verb, name(strikes), whose, why.words)
 	}
+}
+
+func (n *narrator) exercised(completed *events.ExerciseCompleted, price events.Price) {
+	fmt.Fprintf(n.out, indent+"! %s expires at %s: %s contracts are exercised, %s assigned at random and %s abandoned\n",
+		completed.Series, price, prose.Number(completed.Exercised), prose.Number(completed.Assigned), prose.Number(completed.Abandoned))
+	fmt.Fprintf(n.out, indent+"  see one member's: %s\n", n.command("clearing", "report", "--member", "101"))
 }
 
 func (n *narrator) close(example events.StrikeRequest) {

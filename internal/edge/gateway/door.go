@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
@@ -18,6 +17,7 @@ import (
 	"golang.org/x/net/netutil"
 
 	"github.com/strikeline/strikeline/internal/edge/fix"
+	"github.com/strikeline/strikeline/internal/live/cluster"
 )
 
 // QuickFIX/Go waits for ever for a logon or a slow reader, and buffers a message of
@@ -60,13 +60,11 @@ func (f Flags) tlsConfig() (*tls.Config, error) {
 		return nil, fmt.Errorf("TLS needs --fix-tls-cert-file and --fix-tls-key-file, a PEM certificate and its unencrypted key: %w", err)
 	}
 	if f.ClientCAFile != "" {
-		pem, err := os.ReadFile(f.ClientCAFile)
+		signers, err := cluster.ReadAuthorities("--fix-tls-client-ca-file", f.ClientCAFile)
 		if err != nil {
-			return nil, fmt.Errorf("--fix-tls-client-ca-file: %w", err)
+			return nil, err
 		}
-		if config.ClientAuth, config.ClientCAs = tls.RequireAndVerifyClientCert, x509.NewCertPool(); !config.ClientCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("--fix-tls-client-ca-file: %s holds no PEM certificate", f.ClientCAFile)
-		}
+		config.ClientAuth, config.ClientCAs = tls.RequireAndVerifyClientCert, signers
 	}
 	return config, nil
 }

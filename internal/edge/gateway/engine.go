@@ -108,6 +108,12 @@ func (a application) FromApp(message *quickfix.Message, id quickfix.SessionID) q
 	return nil
 }
 
+// field is empty if the tag is absent.
+func field(fields *quickfix.FieldMap, tag quickfix.Tag) string {
+	text, _ := fields.GetString(tag)
+	return text
+}
+
 // engineLog takes QuickFIX/Go's events. Some quote a message, which may hold a password.
 type engineLog struct{ log zerolog.Logger }
 

@@ -2,6 +2,8 @@
 //
 //	gateway.go   Run, and the updates that each event causes
 //	listings.go  the chains as they have been announced, and their checkpoint
+//	folder.go    reading and replacing the files of the data folder
+//	passwords.go the sessions file, and the check of a logon
 //	door.go      TLS, logons and limits, in front of QuickFIX/Go
 //	engine.go    QuickFIX/Go's settings and callbacks
 //	session.go   one firm's subscriptions, open requests and outgoing messages
@@ -11,7 +13,6 @@ package gateway
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -28,7 +29,6 @@ import (
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/client"
-	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
 )
 
@@ -201,19 +201,10 @@ func isDone(done <-chan struct{}) bool {
 	}
 }
 
-// A laterEvent is of a type that a later release added. It uses up a seq like any other.
-type laterEvent struct{ events.EventHead }
-
-func (*laterEvent) Type() string { return "event of a later release" }
-
 func (g *gateway) announce(record *kgo.Record) error {
-	event, err := events.ParseEvent(record.Value)
-	if errors.Is(err, events.ErrUnknownEvent) {
-		event = new(laterEvent)
-		err = json.Unmarshal(record.Value, event)
-	}
+	event, err := topicread.ParseEvent(record)
 	if err != nil {
-		return fmt.Errorf("%s partition %d offset %d: %w", record.Topic, record.Partition, record.Offset, err)
+		return err
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()

@@ -79,9 +79,3 @@ func (g *gateway) checkLogon(logon *quickfix.Message) error {
 	}
 	return fmt.Errorf("the Password (554) of %s is wrong or missing", firm)
 }
-
-// field is empty if the tag is absent.
-func field(fields *quickfix.FieldMap, tag quickfix.Tag) string {
-	text, _ := fields.GetString(tag)
-	return text
-}

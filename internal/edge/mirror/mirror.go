@@ -124,7 +124,7 @@ func (c Config) copy(ctx context.Context, admin *kgo.Client, streams map[string]
 		for record := range records {
 			copied, err := streams[record.Topic].copyOf(record)
 			if err != nil {
-				return fatal{fmt.Errorf("%s partition %d offset %d cannot be copied: %w", record.Topic, record.Partition, record.Offset, err)}
+				return fatal{topicread.ErrorAt(record, fmt.Errorf("cannot be copied: %w", err))}
 			}
 			copies = append(copies, copied)
 		}

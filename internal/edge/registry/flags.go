@@ -4,12 +4,10 @@ package registry
 
 import (
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
-	"os"
 	"strings"
 	"time"
 
@@ -44,14 +42,11 @@ func (f Flags) Client() (*sr.Client, error) {
 	}
 	transport := http.DefaultTransport.(*http.Transport).Clone()
 	if f.CAFile != "" {
-		pem, err := os.ReadFile(f.CAFile)
+		roots, err := cluster.ReadAuthorities("--schema-registry-ca-file", f.CAFile)
 		if err != nil {
-			return nil, fmt.Errorf("--schema-registry-ca-file: %w", err)
+			return nil, err
 		}
-		transport.TLSClientConfig = &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: x509.NewCertPool()}
-		if !transport.TLSClientConfig.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("--schema-registry-ca-file: %s holds no PEM certificate", f.CAFile)
-		}
+		transport.TLSClientConfig = &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: roots}
 	}
 	if _, err := f.password(); err != nil {
 		return nil, err
@@ -73,10 +68,5 @@ func (f Flags) password() (string, error) {
 	if f.PasswordFile == "" {
 		return string(f.Password), nil
 	}
-	text, err := os.ReadFile(f.PasswordFile)
-	if err != nil {
-		// Without the path, which may be the secret given to the wrong flag.
-		return "", fmt.Errorf("--schema-registry-password-file cannot be read: %w", errors.Unwrap(err))
-	}
-	return strings.TrimRight(string(text), "\r\n"), nil
+	return cluster.ReadSecret("--schema-registry-password-file", f.PasswordFile)
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/strikeline/strikeline/internal/topicread"
 )
 
 // Layout is a deployment's topics, as found at start.
@@ -156,12 +158,12 @@ func readConfigs(ctx context.Context, client *kgo.Client, found metadata) (topic
 	}
 	described, err := kadm.NewClient(client).DescribeTopicConfigs(ctx, names...)
 	if err != nil {
-		return nil, topicError(strings.Join(names, ", "), "DescribeConfigs", err)
+		return nil, topicread.TopicError(strings.Join(names, ", "), "DescribeConfigs", err)
 	}
 	configs := make(topicConfigs)
 	for _, topic := range described {
 		if topic.Err != nil {
-			return nil, topicError(topic.Name, "DescribeConfigs", topic.Err)
+			return nil, topicread.TopicError(topic.Name, "DescribeConfigs", topic.Err)
 		}
 		configs[topic.Name] = make(map[string]kadm.Config)
 		for _, config := range topic.Configs {

@@ -7,13 +7,14 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/strikeline/strikeline/internal/topicread"
 )
 
 const (
@@ -150,22 +151,7 @@ func createMissing(ctx context.Context, client *kgo.Client, topics Topics, names
 	if len(missing) == 0 {
 		return nil, nil
 	}
-	results, err := requestTopics(ctx, client, false, missing...)
-	if err != nil {
-		return nil, err
-	}
-	for _, topic := range missing {
-		err := topic.outcome(results, found.brokers)
-		if isForbidden(err) {
-			var forgone []string
-			forgone, err = topic.createAsAllowed(ctx, client, found.brokers)
-			warnings = append(warnings, forgone...)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	return warnings, nil
+	return createAll(ctx, client, found.brokers, missing...)
 }
 
 // CreateCopy creates a topic, unless it exists, with the partitions and replicas of
@@ -180,78 +166,13 @@ func CreateCopy(ctx context.Context, client *kgo.Client, topics Topics, source, 
 	if like.Replicas >= safeReplicas {
 		topic.settings = append(topic.settings, setting{key: minInSyncKey, want: "2", harm: "a commit rests on fewer brokers"})
 	}
-	results, err := requestTopics(ctx, client, false, topic)
-	if err != nil {
-		return nil, err
-	}
-	if err = topic.outcome(results, found.brokers); isForbidden(err) {
-		warnings, err = topic.createAsAllowed(ctx, client, found.brokers)
-	}
+	warnings, err = createAll(ctx, client, found.brokers, topic)
 	for deadline := time.Now().Add(propagationTimeout); err == nil && !everyBrokerShows(ctx, client, []string{name}); {
 		if time.Now().After(deadline) {
 			return nil, errPropagating
 		}
 		time.Sleep(propagationPoll)
 		err = ctx.Err()
-	}
-	return warnings, err
-}
-
-type newTopic struct {
-	name       string
-	partitions int32
-	replicas   int16
-	settings   []setting
-}
-
-// creations are the brokers' answers, by topic.
-type creations map[string]kmsg.CreateTopicsResponseTopic
-
-func requestTopics(ctx context.Context, client *kgo.Client, validateOnly bool, topics ...newTopic) (creations, error) {
-	request := kmsg.NewPtrCreateTopicsRequest()
-	request.ValidateOnly = validateOnly
-	for _, topic := range topics {
-		wanted := kmsg.CreateTopicsRequestTopic{Topic: topic.name, NumPartitions: topic.partitions, ReplicationFactor: topic.replicas}
-		for _, s := range topic.settings {
-			wanted.Configs = append(wanted.Configs, kmsg.CreateTopicsRequestTopicConfig{Name: s.key, Value: &s.want})
-		}
-		request.Topics = append(request.Topics, wanted)
-	}
-	response, err := request.RequestWith(ctx, client)
-	if err != nil {
-		return nil, fmt.Errorf("create the topics: %w", err)
-	}
-	results := make(creations)
-	for _, topic := range response.Topics {
-		results[topic.Topic] = topic
-	}
-	return results, nil
-}
-
-func (t newTopic) outcome(results creations, brokers int) error {
-	result := results[t.name]
-	switch err := kerr.ErrorForCode(result.ErrorCode); {
-	case err == nil || errors.Is(err, kerr.TopicAlreadyExists):
-		return nil
-	case errors.Is(err, kerr.InvalidReplicationFactor):
-		return fmt.Errorf("create %s: --replication-factor is %d, and the number of live brokers is %d: %w", t.name, t.replicas, brokers, err)
-	case result.ErrorMessage != nil && !errors.Is(err, kerr.TopicAuthorizationFailed):
-		return fmt.Errorf("create %s: %s: %w", t.name, strings.TrimSuffix(*result.ErrorMessage, "."), err)
-	default:
-		return fmt.Errorf("create %w", topicError(t.name, "Create", err))
-	}
-}
-
-func (t newTopic) createAsAllowed(ctx context.Context, client *kgo.Client, brokers int) (warnings []string, err error) {
-	request := func(validateOnly bool, settings []setting) ([]kmsg.CreateTopicsResponseTopicConfig, error) {
-		results, err := requestTopics(ctx, client, validateOnly, newTopic{t.name, t.partitions, t.replicas, settings})
-		return results[t.name].Configs, cmp.Or(err, t.outcome(results, brokers))
-	}
-	allowed, warnings, err := negotiate(t.name, t.settings, func(settings []setting) ([]kmsg.CreateTopicsResponseTopicConfig, error) {
-		return request(true, settings)
-	})
-	if err == nil {
-		_, err = request(false, allowed)
 	}
 	return warnings, err
 }
@@ -283,7 +204,7 @@ func correctSettings(ctx context.Context, client *kgo.Client, topics Topics, nam
 			outcome = errPropagating
 		case isForbidden(err) && !d.required: // The check warns of it at every start.
 		default:
-			return fmt.Errorf("set %s=%s on %w", d.key, d.want, topicError(d.topic, "AlterConfigs", err))
+			return fmt.Errorf("set %s=%s on %w", d.key, d.want, topicread.TopicError(d.topic, "AlterConfigs", err))
 		}
 	}
 	return outcome

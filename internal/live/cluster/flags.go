@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"strings"
 	"time"
 
@@ -44,6 +45,20 @@ func (f Flags) Topics() Topics {
 		return NewTopics(DefaultPrefix)
 	}
 	return NewTopics(f.TopicPrefix)
+}
+
+// defaultBroker is the default of --brokers.
+const defaultBroker = "127.0.0.1:9092"
+
+// Address returns the flags that a printed command needs to reach the same deployment. Credentials stay out of print.
+func (f Flags) Address() (words []string) {
+	if !slices.Equal(f.Brokers, []string{defaultBroker}) {
+		words = append(words, "--brokers", strings.Join(f.Brokers, ","))
+	}
+	if prefix := f.Topics().Prefix; prefix != DefaultPrefix {
+		words = append(words, "--topic-prefix", prefix)
+	}
+	return words
 }
 
 // Validate reports flags that contradict each other. Kong calls it, which makes

@@ -94,7 +94,7 @@ func (f Flags) tokenSource() (func(context.Context) (string, error), error) {
 
 // tokenFromFile reads the file at each login, so that whoever writes it can renew the token.
 func (f Flags) tokenFromFile(context.Context) (string, error) {
-	text, err := readSecret("--sasl-token-file", f.SASLTokenFile)
+	text, err := ReadSecret("--sasl-token-file", f.SASLTokenFile)
 	if text = strings.TrimSpace(text); err == nil && !tokenPattern.MatchString(text) {
 		return "", fmt.Errorf("--sasl-token-file: %s must hold the token alone, with no JSON around it and no \"Bearer\" before it", f.SASLTokenFile)
 	}

@@ -3,28 +3,14 @@ package cluster
 import (
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"strings"
 
 	"github.com/twmb/franz-go/pkg/sasl"
 	"github.com/twmb/franz-go/pkg/sasl/plain"
 	"github.com/twmb/franz-go/pkg/sasl/scram"
 )
-
-// Secret is a string that hides itself from fmt, JSON and loggers.
-type Secret string
-
-const redacted = "[redacted]"
-
-// Format prints a placeholder, whatever the verb.
-func (Secret) Format(w fmt.State, _ rune) { _, _ = io.WriteString(w, redacted) }
-
-// MarshalText gives encoders a placeholder.
-func (Secret) MarshalText() ([]byte, error) { return []byte(redacted), nil }
 
 const (
 	mechanismPlain    = "PLAIN"
@@ -53,13 +39,9 @@ func (f Flags) usesTLS() bool {
 func (f Flags) tlsConfig() (*tls.Config, error) {
 	config := &tls.Config{MinVersion: tls.VersionTLS12, ServerName: f.TLSServerName}
 	if f.TLSCAFile != "" {
-		pem, err := os.ReadFile(f.TLSCAFile)
-		if err != nil {
-			return nil, fmt.Errorf("--tls-ca-file: %w", err)
-		}
-		config.RootCAs = x509.NewCertPool()
-		if !config.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("--tls-ca-file: %s holds no PEM certificate; export a Java truststore with keytool -exportcert -rfc", f.TLSCAFile)
+		var err error
+		if config.RootCAs, err = ReadAuthorities("--tls-ca-file", f.TLSCAFile); err != nil {
+			return nil, err
 		}
 	}
 	if f.TLSCertFile != "" {
@@ -126,20 +108,7 @@ func (f Flags) password() (string, error) {
 	if f.SASLPasswordFile == "" {
 		return string(f.SASLPassword), nil
 	}
-	return readSecret("--sasl-password-file", f.SASLPasswordFile)
-}
-
-func readSecret(flag, file string) (string, error) {
-	data, err := os.ReadFile(file)
-	if err != nil {
-		// Without the path, which may be the secret given to the wrong flag.
-		return "", fmt.Errorf("%s cannot be read: %w", flag, errors.Unwrap(err))
-	}
-	secret := strings.TrimRight(string(data), "\r\n")
-	if secret == "" {
-		return "", fmt.Errorf("%s: %s is empty", flag, file)
-	}
-	return secret, nil
+	return ReadSecret("--sasl-password-file", f.SASLPasswordFile)
 }
 
 func (f Flags) mechanism() (sasl.Mechanism, error) {

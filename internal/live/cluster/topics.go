@@ -88,8 +88,3 @@ func lookUp(ctx context.Context, client *kgo.Client, names []string) (metadata, 
 	topics, brokers, err := topicread.LookUp(ctx, client, names...)
 	return metadata{topics, brokers}, err
 }
-
-// topicError names the ACL that a refused operation needs.
-func topicError(topic, operation string, err error) error {
-	return topicread.TopicError(topic, operation, err)
-}

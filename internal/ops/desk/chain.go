@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/internal/cli/tabular"
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/pkg/calendar"
@@ -64,10 +65,6 @@ func Chain(ctx context.Context, c *client.Client, series events.SeriesID, doubt 
 
 // ChainTable lays a chain out with one strike to a row. The date is nil for the present chain.
 func ChainTable(chain events.Chain, on *calendar.Date) *tabular.Table {
-	legs := make([]string, len(chain.Underlying))
-	for i, contract := range chain.Underlying {
-		legs[i] = contract.String()
-	}
 	table := &tabular.Table{
 		Title: fmt.Sprintf("%s, in %s", chain.Series, chain.Unit),
 		Columns: []tabular.Column{
@@ -76,7 +73,7 @@ func ChainTable(chain events.Chain, on *calendar.Date) *tabular.Table {
 			{Key: "reason", Title: "Reason"},
 		},
 		Notes: []string{fmt.Sprintf("Strikes listed: %d. Underlying: %s. Last trading day: %s. Exercise: %s.",
-			len(chain.Strikes), strings.Join(legs, ", "), chain.LastTradingDay, chain.ExerciseStyle)},
+			len(chain.Strikes), strings.Join(prose.Texts(chain.Underlying), ", "), chain.LastTradingDay, chain.ExerciseStyle)},
 	}
 	if on != nil {
 		table.Title = fmt.Sprintf("%s on %s, in %s", chain.Series, on, chain.Unit)

@@ -6,6 +6,7 @@ import (
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/ops/pin"
 	"github.com/strikeline/strikeline/pkg/client"
+	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
 )
 
@@ -36,6 +37,20 @@ func View(ctx context.Context, flags cluster.Flags) (*client.View, error) {
 	}
 	defer c.Close()
 	return c.View(ctx)
+}
+
+// Chains returns every live chain, in the order of the series.
+func Chains(ctx context.Context, flags cluster.Flags) ([]events.Chain, error) {
+	view, err := View(ctx, flags)
+	if err != nil {
+		return nil, err
+	}
+	var chains []events.Chain
+	for _, series := range view.Series() {
+		chain, _ := view.Chain(series)
+		chains = append(chains, chain)
+	}
+	return chains, nil
 }
 
 // KnownRules returns the rules by which to read products' codes and dates: the

@@ -110,12 +110,8 @@ func describe(in events.Input) (what, note string) {
 	switch in := in.(type) {
 	case *events.ListingOverride:
 		words, note = append(words, string(in.Action)), in.Note
-		for run := range prose.Runs(slices.Compact(slices.Sorted(slices.Values(in.Strikes))), 4) {
-			if len(run) == 1 {
-				words = append(words, run[0].String())
-			} else {
-				words = append(words, fmt.Sprintf("%s..%s/%s", run[0], run[len(run)-1], run[1]-run[0]))
-			}
+		if len(in.Strikes) > 0 {
+			words = append(words, prose.Ladder(slices.Compact(slices.Sorted(slices.Values(in.Strikes))), 4))
 		}
 		if in.TradeDate != 0 {
 			words = append(words, "from", in.TradeDate.String())

@@ -9,6 +9,7 @@ import (
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/ops/history"
+	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/instrument"
@@ -32,7 +33,7 @@ func Published(ctx context.Context, kafka cluster.Flags, on calendar.Date) Sourc
 				return nil
 			}
 			if err != nil {
-				return at(record, err)
+				return topicread.ErrorAt(record, err)
 			}
 			return take(event)
 		}, kafka.Topics().Events)

@@ -13,9 +13,9 @@ import (
 	"github.com/segmentio/encoding/json"
 	"github.com/xuri/excelize/v2"
 
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/internal/cli/tabular"
 	"github.com/strikeline/strikeline/internal/edge/fix"
-	"github.com/strikeline/strikeline/pkg/events"
 )
 
 // An encoder writes a file row by row, so that it never holds them all.
@@ -38,7 +38,7 @@ var columns = []column{
 	{"series", false, func(r *Row) string { return r.Series.String() }},
 	{"right", false, func(r *Row) string { return string(r.Right) }},
 	{"strike", true, func(r *Row) string { return r.Strike.String() }},
-	{"underlying", false, func(r *Row) string { return legs(r.Underlying) }},
+	{"underlying", false, func(r *Row) string { return strings.Join(prose.Texts(r.Underlying), " ") }},
 	{"multiplier", true, func(r *Row) string { return ifAny(r.Multiplier) }},
 	{"tick", true, func(r *Row) string { return ifAny(r.Tick) }},
 	{"currency", false, func(r *Row) string { return r.Currency }},
@@ -59,14 +59,6 @@ func ifAny[T interface {
 		return ""
 	}
 	return value.String()
-}
-
-func legs(contracts []events.Contract) string {
-	names := make([]string, len(contracts))
-	for i, contract := range contracts {
-		names[i] = contract.String()
-	}
-	return strings.Join(names, " ")
 }
 
 type csvEncoder struct {

@@ -10,6 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
+	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/instrument"
 	"github.com/strikeline/strikeline/pkg/rules"
@@ -46,7 +47,7 @@ func Live(ctx context.Context, kafka cluster.Flags, options Options) Rows {
 		if err := kafka.ReadTopics(ctx, func(record *kgo.Record) error {
 			series, err := events.ParseSeriesID(string(record.Key))
 			if err != nil || !options.wants(series) {
-				return at(record, err)
+				return topicread.ErrorAt(record, err)
 			}
 			return chains.put(record.Key, 0, record.Value)
 		}, kafka.Topics().Chains); err != nil {
@@ -99,12 +100,4 @@ func rowsOf(produce func(yield func(Row) bool) error) Rows {
 			yield(Row{}, err)
 		}
 	}
-}
-
-// at names the record that an error, if any, is about.
-func at(record *kgo.Record, err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("%s partition %d offset %d: %w", record.Topic, record.Partition, record.Offset, err)
 }

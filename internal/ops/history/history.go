@@ -10,6 +10,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/strikeline/strikeline/internal/live/journal"
 	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/events"
 )
@@ -37,8 +38,7 @@ func Read(ctx context.Context, client *kgo.Client, topic string, series events.S
 	if err != nil {
 		return nil, err
 	}
-	key := &kgo.Record{Key: []byte(series.String())}
-	span := spans[kgo.StickyKeyPartitioner(nil).ForTopic(topic).Partition(key, len(spans))]
+	span := spans[journal.PartitionOf([]byte(series.String()), int32(len(spans)))] // Events are keyed by the same hash.
 	// The default would fetch and unpack some 50,000 events for each probe.
 	options := append(slices.Clip(client.Opts()), kgo.FetchMaxPartitionBytes(128<<10))
 	return find(series, partition{span.From, span.To, func(from, to int64, visit func(*kgo.Record) error) error {

@@ -3,13 +3,12 @@ package history
 import (
 	"bytes"
 	"cmp"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 )
@@ -96,9 +95,9 @@ func (s *search) take(record *kgo.Record) error {
 	if !bytes.HasPrefix(record.Key, s.product) {
 		return nil
 	}
-	event, err := parse(record.Value)
+	event, err := topicread.ParseEvent(record)
 	if err != nil {
-		return fmt.Errorf("%s partition %d offset %d: %w", record.Topic, record.Partition, record.Offset, err)
+		return err
 	}
 	head := event.Head()
 	if bytes.Equal(record.Key, s.key) {
@@ -126,21 +125,4 @@ func (s *search) result() (*History, error) {
 		}
 	}
 	return &History{Series: s.series, Complete: seq(s.entries[0]) == 1, Entries: s.entries}, nil
-}
-
-// laterEvent is a type of event that a later release added. It uses up a seq like any other.
-type laterEvent struct {
-	Name string `json:"type"`
-	events.EventHead
-}
-
-func (e *laterEvent) Type() string { return e.Name }
-
-func parse(value []byte) (events.Event, error) {
-	event, err := events.ParseEvent(value)
-	if errors.Is(err, events.ErrUnknownEvent) {
-		later := new(laterEvent)
-		return later, json.Unmarshal(value, later)
-	}
-	return event, err
 }

@@ -2,7 +2,6 @@ package pin
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -109,9 +108,7 @@ func (f *InForce) notes() []string {
 
 // WriteJSON writes the summary as one JSON object.
 func (s *Summary) WriteJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(s)
+	return tabular.WriteObject(w, s)
 }
 
 const timeLayout = "2006-01-02 15:04:05 MST"

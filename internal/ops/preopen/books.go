@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
@@ -116,7 +117,7 @@ func (in inspection) findUnpriced(future string, missing contracts) {
 	}
 	in.find(Finding{
 		Kind: NoSettlement, Severity: Error, Book: future, Message: message, Fix: in.sendFile(),
-		Subjects: texts(slices.SortedFunc(maps.Keys(missing), func(a, b events.Contract) int { return cmp.Compare(a.Month, b.Month) })),
+		Subjects: prose.Texts(slices.SortedFunc(maps.Keys(missing), func(a, b events.Contract) int { return cmp.Compare(a.Month, b.Month) })),
 	})
 }
 
@@ -134,7 +135,7 @@ func (in inspection) checkExpiries(b *book) {
 	}
 	if len(late) > 0 {
 		in.find(Finding{
-			Kind: PastExpiry, Severity: Error, Book: b.Key, Subjects: texts(late), Fix: in.sendFile(),
+			Kind: PastExpiry, Severity: Error, Book: b.Key, Subjects: prose.Texts(late), Fix: in.sendFile(),
 			Message: "These series are past their last trading day, and still listed. A series expires with that day's settlement of its underlying.",
 		})
 	}
@@ -166,7 +167,7 @@ func (in inspection) checkCycle(b *book) {
 	}
 	if len(unpriced) > 0 {
 		in.find(Finding{
-			Kind: SeriesNotListed, Severity: Error, Book: b.Key, Subjects: texts(unpriced), Fix: in.sendFile(),
+			Kind: SeriesNotListed, Severity: Error, Book: b.Key, Subjects: prose.Texts(unpriced), Fix: in.sendFile(),
 			Message: fmt.Sprintf("These series are due on %s, and are not listed. They wait for their underlying's settlement.", in.On),
 		})
 	}
@@ -190,7 +191,7 @@ func (in inspection) checkOpenInterest(b *book) {
 	}
 	if len(stale) > 0 {
 		in.find(Finding{
-			Kind: StaleOpenInterest, Severity: Warning, Book: b.Key, Subjects: texts(stale), Fix: in.sendFile(),
+			Kind: StaleOpenInterest, Severity: Warning, Book: b.Key, Subjects: prose.Texts(stale), Fix: in.sendFile(),
 			Message: fmt.Sprintf("These series have had no open-interest report since %s, and the prices are of %s. Without reports, "+
 				"nothing is delisted, and an operator cannot see what is held. A report with no strikes is right only if nobody holds any.", latestStale, b.Date),
 		})

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 )
@@ -133,7 +134,7 @@ func (in inspection) checkSpreads() {
 		for _, s := range in.book(key).live() {
 			if len(s.strays) > 0 && s.TradeDate == in.SettlementDate && slices.ContainsFunc(s.Underlying, func(c events.Contract) bool { return wrong[c] }) {
 				in.find(Finding{
-					Kind: UncorrectedSpread, Severity: Warning, Book: key, Subjects: texts(s.strays), Fix: in.override(events.ActionDelist, s.ID, s.strays),
+					Kind: UncorrectedSpread, Severity: Warning, Book: key, Subjects: prose.Texts(s.strays), Fix: in.override(events.ActionDelist, s.ID, s.strays),
 					Message: fmt.Sprintf("A leg of %s was corrected for %s after this book had moved on, so it still has these strikes from the wrong price. No range needs them, and none is held.", s.ID, corrected),
 				})
 			}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/pkg/events"
 )
 
@@ -37,7 +38,7 @@ func (in inspection) sendConfirmed(contract events.Contract) string {
 
 func (in inspection) override(action events.Action, id events.SeriesID, strikes []events.Price) string {
 	var commands []string
-	for part := range slices.Chunk(texts(strikes), events.MaxStrikes) {
+	for part := range slices.Chunk(prose.Texts(strikes), events.MaxStrikes) {
 		commands = append(commands, in.command(slices.Concat([]string{"override", string(action), id.String()}, part, []string{"--note", "preopen"})...))
 	}
 	return strings.Join(commands, " && ")

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
@@ -104,7 +105,7 @@ func (in inspection) checkDates() {
 			words = append(words, contract.String()+"=void")
 		}
 		in.find(Finding{
-			Kind: MisdatedPrice, Severity: Error, Book: future, Subjects: texts(m.ahead),
+			Kind: MisdatedPrice, Severity: Error, Book: future, Subjects: prose.Texts(m.ahead),
 			Message: fmt.Sprintf("Only these contracts have a price for %s, while the feed has the others at %s. The book now refuses that day's prices as stale. "+
 				"The fix voids these and sends the day's file again. If their date is right, send the other prices of %[1]s instead.", m.dated, m.meant),
 			Fix: in.command(append(words, "--note", "preopen")...) + " && " + in.sendFile(),

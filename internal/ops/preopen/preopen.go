@@ -192,11 +192,3 @@ func (r *Report) Count(severity Severity) (n int) {
 	}
 	return n
 }
-
-func texts[T fmt.Stringer](values []T) []string {
-	list := make([]string, len(values))
-	for i, value := range values {
-		list[i] = value.String()
-	}
-	return list
-}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/pkg/engine"
 	"github.com/strikeline/strikeline/pkg/events"
 )
@@ -54,7 +55,7 @@ func (in inspection) findMissing(b *book, s *series, missing []events.Price) {
 		message += fmt.Sprintf(" An operator took strikes off this series; `processor history %s` shows when.", s.ID)
 	}
 	in.find(Finding{
-		Kind: MissingStrike, Severity: Error, Book: b.Key, Subjects: texts(missing), Message: message,
+		Kind: MissingStrike, Severity: Error, Book: b.Key, Subjects: prose.Texts(missing), Message: message,
 		Fix: in.override(events.ActionAdd, s.ID, missing),
 	})
 }

@@ -230,9 +230,5 @@ func extent(strikes []events.Price) string {
 		}
 		return fmt.Sprintf("strikes from %s to %s", strikes[0], strikes[len(strikes)-1])
 	}
-	names := make([]string, len(strikes))
-	for i, strike := range strikes {
-		names[i] = strike.String()
-	}
-	return strings.Join(names, ", ")
+	return strings.Join(prose.Texts(strikes), ", ")
 }

@@ -2,12 +2,12 @@ package verify
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/internal/cli/tabular"
 	"github.com/strikeline/strikeline/internal/live/journal/replay"
 	"github.com/strikeline/strikeline/internal/live/ruleset"
@@ -15,9 +15,7 @@ import (
 
 // WriteJSON writes the report as one JSON object.
 func (r *Report) WriteJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(r)
+	return tabular.WriteObject(w, r)
 }
 
 // WriteText writes the report for a person: the differences, and then the verdict.
@@ -35,13 +33,13 @@ func (r *Report) WriteText(w io.Writer) error {
 		fmt.Fprintf(&text, "The start of %s has been deleted, so only what is left was checked.\n", topic)
 	}
 	if r.Later > 0 {
-		fmt.Fprintf(&text, "Not checked: %s published meanwhile.\n", count(r.Later, "record", "records"))
+		fmt.Fprintf(&text, "Not checked: %s published meanwhile.\n", prose.Count(r.Later, "record"))
 	}
-	matched := fmt.Sprintf("%s in %d series, %s and %s", count(r.Events, "event", "events"), r.Series,
-		count(r.Answers, "answer", "answers"), count(r.Rejects, "reject", "rejects"))
+	matched := fmt.Sprintf("%s in %d series, %s and %s", prose.Count(r.Events, "event"), r.Series,
+		prose.Count(r.Answers, "answer"), prose.Count(r.Rejects, "reject"))
 	switch {
 	case len(r.Differences) > 0:
-		fmt.Fprintf(&text, "Found %s; %s match.\n", count(len(r.Differences)+r.Unlisted, "difference", "differences"), matched)
+		fmt.Fprintf(&text, "Found %s; %s match.\n", prose.Count(len(r.Differences)+r.Unlisted, "difference"), matched)
 	case r.Entries == 0:
 		text.WriteString("Nothing has been decided yet.\n")
 	default:
@@ -64,7 +62,11 @@ func (r *Report) describeRules(text *bytes.Buffer) {
 	if r.Entries == 0 {
 		return
 	}
-	fmt.Fprintf(text, "Replayed %s in release %s:\n", count(r.Entries, "journal entry", "journal entries"), r.Release)
+	noun := "entries"
+	if r.Entries == 1 {
+		noun = "entry"
+	}
+	fmt.Fprintf(text, "Replayed %s journal %s in release %s:\n", prose.Number(r.Entries), noun, r.Release)
 	var groups [][]Stretch
 	for _, s := range r.Stretches {
 		if s.Entries == 0 {
@@ -137,11 +139,4 @@ func (d *Difference) describe(text *bytes.Buffer) {
 	}
 	line("decided by", d.DecidedBy)
 	fmt.Fprintln(text)
-}
-
-func count[N int | int64](n N, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return tabular.Int(n).String() + " " + many
 }

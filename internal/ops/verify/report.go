@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/strikeline/strikeline/internal/cli"
+	"github.com/strikeline/strikeline/internal/cli/prose"
 	"github.com/strikeline/strikeline/internal/live/journal/replay"
 	"github.com/strikeline/strikeline/internal/live/ruleset"
 	"github.com/strikeline/strikeline/pkg/rules"
@@ -144,18 +145,6 @@ func (r *Report) countEntry(partition int32, offset int64) {
 // State returns each journal partition's books, as the replay left them.
 func (r *Report) State() []*state.Partition { return r.state }
 
-// OtherRulebooks returns the fingerprints of the rulebooks that decided inputs
-// which were replayed under another.
-func (r *Report) OtherRulebooks() []string {
-	var others []string
-	for _, s := range r.Stretches {
-		if s.Entries > 0 && s.Rulebook != s.ReplayedWith && !slices.Contains(others, s.Rulebook) {
-			others = append(others, s.Rulebook)
-		}
-	}
-	return others
-}
-
 func (r *Report) has(source replay.Source) bool {
 	return slices.ContainsFunc(r.Stretches, func(s Stretch) bool { return s.Source == source && s.Entries > 0 })
 }
@@ -173,5 +162,5 @@ func (r *Report) Err() error {
 		hint = "; the rules that decided part of it are not recorded, so give the --rules and --products that the processors had then, and any that they had before as --earlier"
 	}
 	return fmt.Errorf("%s: %s, starting with %s%s", claim,
-		count(len(r.Differences)+r.Unlisted, "difference", "differences"), r.Differences[0].headline(), hint)
+		prose.Count(len(r.Differences)+r.Unlisted, "difference"), r.Differences[0].headline(), hint)
 }

@@ -57,7 +57,7 @@ func TestRecordedRulesNeedNoFlags(t *testing.T) {
 			for _, applied := range [][]state.Progress{nil, d.lost()} {
 				for flags, unused := range map[*rules.Rulebook][]string{must(rules.Load()): nil, wrong: {"--products OZS"}} {
 					report, text := d.verifyWith(flags, verify.Options{Applied: applied})
-					if report.Err() != nil || report.Events < 271 || len(report.OtherRulebooks()) > 0 || !slices.Equal(report.Unused, unused) {
+					if report.Err() != nil || report.Events < 271 || len(otherRulebooks(report)) > 0 || !slices.Equal(report.Unused, unused) {
 						t.Error(text)
 					}
 					wantText(t, text, "with the overlay moved, for OZC")
@@ -77,7 +77,7 @@ func TestAnUpgradedDeploymentNamesTheFlagsThatItLacks(t *testing.T) {
 	d.pin(1, corn(t))
 
 	report, text := d.verify(must(rules.Load()))
-	if report.Err() == nil || !slices.Equal(report.OtherRulebooks(), []string{wider(t).Fingerprint()}) {
+	if report.Err() == nil || !slices.Equal(otherRulebooks(report), []string{wider(t).Fingerprint()}) {
 		t.Fatal(text)
 	}
 	wantText(t, report.Err().Error(), "are not recorded", "--earlier")

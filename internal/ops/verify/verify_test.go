@@ -141,7 +141,7 @@ func TestSameRulesGiveNoDifference(t *testing.T) { testSameRules(t, kafkatest.Em
 func testSameRules(t *testing.T, kafka cluster.Flags) {
 	report, text := deploy(t, kafka).verify(corn(t))
 	// January, February and March each have a listing, 59 regular strikes and 30 reduced ones.
-	if report.Err() != nil || report.Events != 3*(1+59+30)+1 || len(report.OtherRulebooks()) > 0 {
+	if report.Err() != nil || report.Events != 3*(1+59+30)+1 || len(otherRulebooks(report)) > 0 {
 		t.Errorf("%+v", report)
 	}
 	wantText(t, text, "Replayed 3 journal entries", "No difference: 271 events in 3 series, 1 answer and 1 reject")
@@ -174,7 +174,7 @@ func TestRuleChangeAheadOfItsDatePassesAndIsNamed(t *testing.T) {
 	d.feed("second", 1300, settlement("2021-12-14", "600"))
 
 	report, text := d.verify(later)
-	if report.Err() != nil || len(report.Stretches) != 2 || !slices.Equal(report.OtherRulebooks(), []string{corn(t).Fingerprint()}) {
+	if report.Err() != nil || len(report.Stretches) != 2 || !slices.Equal(otherRulebooks(report), []string{corn(t).Fingerprint()}) {
 		t.Errorf("%+v", report)
 	}
 	wantText(t, text, "for want of the rulebook "+corn(t).Fingerprint(), "No difference")
@@ -199,7 +199,7 @@ func TestAMovedExpiryVerifiesWithTheEarlierRulebook(t *testing.T) {
 	// A recovery has lost the stretches, and goes by the journal's own entries.
 	for _, applied := range [][]state.Progress{nil, d.lost()} {
 		report := must(verify.Run(t.Context(), d.kafka, moved, verify.Options{Earlier: []*rules.Rulebook{corn(t)}, Applied: applied}))
-		if report.Err() != nil || len(report.OtherRulebooks()) > 0 {
+		if report.Err() != nil || len(otherRulebooks(report)) > 0 {
 			t.Errorf("%+v", report)
 		}
 	}
@@ -318,4 +318,16 @@ func (d *deployment) lost() (applied []state.Progress) {
 		applied = append(applied, state.Progress{Journal: progress.Journal, Next: progress.Next})
 	}
 	return applied
+}
+
+// otherRulebooks returns the fingerprints of the rulebooks that decided inputs
+// which were replayed under another.
+func otherRulebooks(r *verify.Report) []string {
+	var others []string
+	for _, s := range r.Stretches {
+		if s.Entries > 0 && s.Rulebook != s.ReplayedWith && !slices.Contains(others, s.Rulebook) {
+			others = append(others, s.Rulebook)
+		}
+	}
+	return others
 }
