@@ -44,6 +44,13 @@ type venue struct {
 }
 
 func openVenue(t *testing.T) *venue {
+	v := newVenue(t)
+	v.start()
+	return v
+}
+
+// newVenue has not started its gateway.
+func newVenue(t *testing.T) *venue {
 	t.Parallel()
 	dir := t.TempDir()
 	v := &venue{T: t, logFile: filepath.Join(dir, "log"), config: Config{
@@ -58,7 +65,6 @@ func openVenue(t *testing.T) *venue {
 	v.processor = processortest.Start(t, v.config.Kafka)
 	v.feed(`{"type":"SettlementPrice","future":"ZC","month":"2022-03","trade_date":"2021-12-10","price":590}`,
 		`{"type":"SettlementPrice","future":"ZC","month":"2022-05","trade_date":"2021-12-10","price":594}`)
-	v.start()
 	return v
 }
 
