@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -93,23 +94,39 @@ func TestARealExpiryOutlivesAKillOnKafka(t *testing.T) {
 	// This reader sees a decision as soon as it is written, before it is committed.
 	watcher := got(kafka.Connect(t.Context(), kgo.ConsumeTopics(names.Assignments), kgo.FetchIsolationLevel(kgo.ReadUncommitted())))
 	defer watcher.Close()
-	output(t, command(t, "processor", append([]string{"clearing", "send", file}, at...)...))
+	send := func(lines []byte, flags ...string) {
+		cmd := command(t, "processor", slices.Concat([]string{"clearing", "send", "-"}, flags, at)...)
+		cmd.Stdin = bytes.NewReader(lines)
+		output(t, cmd)
+	}
 	first := start()
 	defer first.Kill()
-	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Minute)
+	cutoff := bytes.Index(records, []byte(`{"type":"ExerciseCutoff"`))
+	send(records[:cutoff], "--wait")
+	ctx, cancel := context.WithTimeout(t.Context(), 4*time.Minute)
 	defer cancel()
+	// An open transaction keeps the cutoff from one partition of the journal, so the expiry cannot end before the kill.
+	holder := got(kafka.Connect(ctx, kgo.TransactionalID(kafka.TopicPrefix+".holder"), kgo.TransactionTimeout(5*time.Minute), kgo.RecordPartitioner(kgo.ManualPartitioner())))
+	defer holder.Close()
+	got(0, holder.BeginTransaction())
+	got(0, holder.ProduceSync(ctx, &kgo.Record{Topic: names.Journal}).FirstErr())
+	send(records[cutoff:])
 	for deciding := false; !deciding; {
 		if watcher.PollFetches(ctx).EachRecord(func(r *kgo.Record) { deciding = deciding || bytes.Contains(r.Value, []byte("OptionAssigned")) }); ctx.Err() != nil {
 			t.Fatalf("nothing was assigned:\n%s", first.LogTail(20))
 		}
 	}
 	first.Kill()
+	got(0, holder.EndTransaction(ctx, kgo.TryAbort))
 	published := func(spans []cluster.Span) string {
 		var text strings.Builder
 		got(0, cluster.Read(ctx, client.Opts(), spans, func(r *kgo.Record) error { _, err := fmt.Fprintf(&text, "%s\n", r.Value); return err }))
 		return text.String()
 	}
 	before, all := strings.Count(published(got(cluster.StableSpans(ctx, client, names.Assignments))), "ExerciseCompleted"), strings.Count(want, "ExerciseCompleted")
+	if before >= all {
+		t.Fatalf("all %d series were committed before the kill", all)
+	}
 
 	defer start().Kill()
 	desk := got(clearingdesk.Open(ctx, kafka, names.Inputs))
