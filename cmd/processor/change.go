@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -46,6 +47,10 @@ func (c *changeFlags) change(ctx context.Context, env *cli.Env, flags cli.RulesF
 		warnOf(env, warnings)
 	}
 	inForce, err := given.inForce(ctx, client, c.Kafka.Topics())
+	unborn := c.Topics.CreateTopics && c.Preview.DryRun && errors.Is(err, cluster.ErrNoTopic) && pin.IsUnborn(ctx, client, c.Kafka.Topics())
+	if unborn {
+		inForce, err = pin.Blank(given.rulebook), cmp.Or(given.unknown, c.Topics.Validate())
+	}
 	if err != nil {
 		return err
 	}
@@ -53,6 +58,8 @@ func (c *changeFlags) change(ctx context.Context, env *cli.Env, flags cli.RulesF
 	switch {
 	case err != nil:
 		return err
+	case unborn:
+		return c.previewFirst(env, plan)
 	case c.Preview.DryRun:
 		return c.preview(ctx, env, client, plan)
 	default:
@@ -73,6 +80,14 @@ func (c *changeFlags) preview(ctx context.Context, env *cli.Env, client *kgo.Cli
 	if plan.From.Edition() == plan.To.Edition() && plan.From.Fingerprint() != plan.To.Fingerprint() {
 		defer report.Say("Other changes take effect with the next settlements. `replay compare` shows what they would have done.")
 	}
+	return report.Finish()
+}
+
+// previewFirst is the preview where there are no books to read.
+func (c *changeFlags) previewFirst(env *cli.Env, plan *pin.Plan) error {
+	report, names := c.Preview.Report(env.Out, env.Err), c.Kafka.Topics()
+	report.Say("There is no deployment under the prefix %s yet, so its topics would be created.", names.Prefix)
+	report.Say("%s", plan)
 	return report.Finish()
 }
 

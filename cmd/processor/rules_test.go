@@ -107,6 +107,17 @@ func TestNothingInForceIsLeftOutByASlip(t *testing.T) {
 	at.types("rules apply practice --drop --products all", 0, "Change 4 drops the overlays closure.yaml, closure.yaml; adds the products", "")
 }
 
+func TestAFirstChangeIsPreviewedBeforeThereAreTopics(t *testing.T) {
+	t.Parallel()
+	at := trader{t, kafkatest.Embedded(t).Flags()}
+	const first, pins = "rules apply practice --products OZC --create-topics", "Change 1 pins the first rules. The rules are then edition 2, with the overlay practice, for OZC."
+	at.types(first+" --dry-run", 0, "its topics would be created.\n"+pins, "")
+	at.types(first+" --dry-run --products ZC", 1, "", "ZC is a future")
+	at.types("upgrade --rules practice --products OZC --create-topics --dry-run", 0, pins, "")
+	at.types("rules apply practice --dry-run", 1, "", "does not exist") // The dry runs created nothing.
+	at.types(first, 0, pins, "")
+}
+
 func TestFlagsThatWereInForceCannotBeLeftOutEither(t *testing.T) {
 	t.Parallel()
 	at := trader{t, kafkatest.Embedded(t).Flags()}

@@ -16,6 +16,7 @@ import (
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/live/ruleset"
 	"github.com/strikeline/strikeline/internal/live/statetopic"
+	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/rules"
 	"github.com/strikeline/strikeline/pkg/state"
 )
@@ -66,6 +67,18 @@ func Find(ctx context.Context, client *kgo.Client, names cluster.Topics, flags *
 	}
 	f.Fingerprints = []string{f.Fingerprint()}
 	return f, nil
+}
+
+// IsUnborn reports whether the cluster is known to have none of the topics that record a deployment's rules.
+func IsUnborn(ctx context.Context, client *kgo.Client, names cluster.Topics) bool {
+	found, _, err := topicread.LookUp(ctx, client, names.Journal, names.State, names.Rules)
+	return err == nil && len(found) == 0
+}
+
+// Blank returns what [Find] does once a new deployment's topics have been created.
+func Blank(flags *rules.Rulebook) *InForce {
+	given := ruleset.Of(flags)
+	return &InForce{Standing: ruleset.Standing{Rules: given}, Reach: ruleset.Reach{Edition: given.Edition()}}
 }
 
 // IsBlank reports whether no rules are in force yet: none are pinned, and no processor has run.
