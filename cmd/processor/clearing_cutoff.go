@@ -56,11 +56,12 @@ func (c *clearingCutoffCmd) Run(ctx context.Context, env *cli.Env) error {
 		return err
 	}
 	cutoff := &events.ExerciseCutoff{TradeDate: cmp.Or(c.TradeDate, chicago.Today()), Products: c.Products, Seed: c.Seed, Confirmed: c.Confirmed}
-	if c.TradeDate == 0 && !rulebook.Calendar().IsBusinessDay(cutoff.TradeDate) {
+	switch _, refusal := exercise.Check(rulebook, cutoff); {
+	case refusal == nil:
+	case refusal.Code == events.CodeInvalidDate && c.TradeDate == 0:
 		fmt.Fprintf(env.Err, "The market is closed on %s, so there is no cutoff. Give --trade-date for another day.\n", cutoff.TradeDate)
 		return nil
-	}
-	if _, refusal := exercise.Check(rulebook, cutoff); refusal != nil {
+	default:
 		return cli.Usagef("%w", refusal)
 	}
 	if len(c.Files) > 0 {

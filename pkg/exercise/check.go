@@ -25,7 +25,7 @@ func Check(rulebook *rules.Rulebook, in events.ClearingInput) (events.SeriesID, 
 	var refusal *events.Refusal
 	switch in := in.(type) {
 	case *events.ExerciseCutoff:
-		refusal = cmp.Or(checkDate(rulebook, in.TradeDate), checkCutoff(rulebook, in))
+		refusal = checkCutoff(rulebook, in)
 	case *events.Positions:
 		spec, refusal = checkSeries(rulebook, in.Series, in.TradeDate)
 	case *events.ExerciseInstruction:
@@ -36,11 +36,12 @@ func Check(rulebook *rules.Rulebook, in events.ClearingInput) (events.SeriesID, 
 	return spec.ID, refusal
 }
 
-func checkDate(rulebook *rules.Rulebook, date calendar.Date) *events.Refusal {
+// checkDate takes a date on which the market of any of the products is open.
+func checkDate(date calendar.Date, products ...*rules.Product) *events.Refusal {
 	switch {
 	case date < firstTradeDate || date > lastTradeDate:
 		return events.Refuse(events.CodeInvalidDate, "trade date %s is outside 1990 to 2099", date)
-	case !rulebook.Calendar().IsBusinessDay(date):
+	case len(products) > 0 && !slices.ContainsFunc(products, func(p *rules.Product) bool { return p.Calendar().IsBusinessDay(date) }):
 		return events.Refuse(events.CodeInvalidDate, "trade date %s is a %s on which the market is closed", date, date.Weekday())
 	}
 	return nil
@@ -48,19 +49,22 @@ func checkDate(rulebook *rules.Rulebook, date calendar.Date) *events.Refusal {
 
 func checkSeries(rulebook *rules.Rulebook, id events.SeriesID, date calendar.Date) (rules.Series, *events.Refusal) {
 	spec, err := rulebook.Series(id)
-	refusal, _ := errors.AsType[*events.Refusal](err)
-	switch refusal = cmp.Or(refusal, checkDate(rulebook, date)); {
+	if refusal, unknown := errors.AsType[*events.Refusal](err); unknown {
+		return spec, refusal
+	}
+	refusal := checkDate(date, spec.Product)
+	switch {
 	case refusal != nil:
-	case !spec.Product.TermsOn(min(date, spec.LastTradingDay)).CanBeExercised():
+	case !termsOf(&spec, date).CanBeExercised():
 		refusal = events.Refuse(events.CodeNoTerms, "the rules do not say what %s is worth; give its future a multiplier in an overlay", spec.Product.Code)
-	case date > finalDay(rulebook.Calendar(), &spec):
+	case date > finalDay(&spec):
 		refusal = events.Refuse(events.CodeSeriesExpired, "%s expired on %s, which is before %s", spec.ID, spec.LastTradingDay, date)
 	}
 	return spec, refusal
 }
 
 func checkInstruction(spec *rules.Series, in *events.ExerciseInstruction) *events.Refusal {
-	terms, early := spec.Product.TermsOn(min(in.TradeDate, spec.LastTradingDay)), in.TradeDate < spec.LastTradingDay
+	terms, early := termsOf(spec, in.TradeDate), in.TradeDate < spec.LastTradingDay
 	switch {
 	case !early && !terms.Exercise.Contrary:
 		return events.Refuse(events.CodeAutomaticOnly, "%s is exercised automatically at expiry, and takes no instruction", spec.ID)
@@ -88,8 +92,12 @@ func checkStrikes(spec *rules.Series, lowest, highest events.Price, whole bool) 
 
 // checkCutoff refuses a cutoff whole, because an exercise at a wrong price cannot be taken back.
 func checkCutoff(rulebook *rules.Rulebook, in *events.ExerciseCutoff) *events.Refusal {
-	if _, err := rulebook.Select(in.Products...); err != nil {
+	covered, err := rulebook.Select(in.Products...)
+	if err != nil {
 		return events.Refuse(events.CodeUnknownProduct, "products: %v", err)
+	}
+	if refusal := checkDate(in.TradeDate, covered.Products()...); refusal != nil {
+		return refusal
 	}
 	for _, contract := range contractsOf(in.Prices) {
 		switch future, price := rulebook.Future(contract.Future), in.Prices[contract]; {

@@ -11,6 +11,7 @@
 //	house.go        the state, and the two calls
 //	check.go        what is refused whatever the state
 //	series.go       a series, its days, and which of them is its expiry
+//	terms.go        the terms that a series keeps from its first day
 //	positions.go    parts, and the balance of longs and shorts
 //	instruction.go  notices to exercise and to abandon
 //	cutoff.go       5:30 p.m., and the day's prices

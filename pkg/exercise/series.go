@@ -48,10 +48,10 @@ type session struct {
 
 // finalDay is when a series' last instructions are due: its last trading day, or
 // later if it is judged against an index.
-func finalDay(days *calendar.Calendar, spec *rules.Series) calendar.Date {
+func finalDay(spec *rules.Series) calendar.Date {
 	date := spec.LastTradingDay
 	for range spec.Product.TermsOn(date).Exercise.CutoffDays {
-		date = days.Next(date)
+		date = spec.Product.Calendar().Next(date)
 	}
 	return date
 }
@@ -60,9 +60,9 @@ func finalDay(days *calendar.Calendar, spec *rules.Series) calendar.Date {
 // day to the final one are a single day, the expiry. The rules must know the series.
 func (h *House) session(id events.SeriesID, date calendar.Date) *session {
 	spec, _ := h.Rules.Series(id)
-	s := &session{Series: spec, terms: spec.Product.TermsOn(min(date, spec.LastTradingDay)), date: date, expiring: date >= spec.LastTradingDay}
+	s := &session{Series: spec, terms: termsOf(&spec, date), date: date, expiring: date >= spec.LastTradingDay}
 	if s.expiring {
-		s.date = finalDay(h.Rules.Calendar(), &spec)
+		s.date = finalDay(&spec)
 	}
 	if series := h.Series[id]; series != nil {
 		s.decided = slices.Contains(series.Decided, s.date)

@@ -92,9 +92,8 @@ func (h *House) detail(s *session, lack Lack) string {
 // never come is missed. They are those of the series that were held when last
 // reported, and those that the rules list and the cutoff prices.
 func (h *House) expect(cutoff *Cutoff, covered *rules.Rulebook) {
-	days := h.Rules.Calendar()
 	for id, series := range h.Series {
-		if spec, err := covered.Series(id); err == nil && series.Held && finalDay(days, &spec) <= cutoff.Date {
+		if spec, err := covered.Series(id); err == nil && series.Held && finalDay(&spec) <= cutoff.Date {
 			if s := h.session(id, spec.LastTradingDay); !s.decided && s.day == nil {
 				h.open(s)
 			}
@@ -103,7 +102,7 @@ func (h *House) expect(cutoff *Cutoff, covered *rules.Rulebook) {
 	for _, product := range covered.Products() {
 		lastTradingDay := cutoff.Date
 		for range product.TermsOn(cutoff.Date).Exercise.CutoffDays {
-			lastTradingDay = days.Previous(lastTradingDay)
+			lastTradingDay = product.Calendar().Previous(lastTradingDay)
 		}
 		for _, spec := range product.Listed(lastTradingDay, nil) {
 			if spec.LastTradingDay != lastTradingDay || spec.Skipped() || h.Owns != nil && !h.Owns(spec.ID) {
