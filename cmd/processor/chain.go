@@ -65,7 +65,7 @@ func (c *chainCmd) past(ctx context.Context) (events.Chain, error) {
 	if err != nil {
 		return events.Chain{}, err
 	}
-	if refusal := history.CheckDate(*c.On, chicago.Today(), rulebook.Calendar()); refusal != nil {
+	if refusal := history.CheckDate(*c.On, chicago.Today(), rulebook.CalendarOf(c.Series.Product)); refusal != nil {
 		return events.Chain{}, refusal
 	}
 	past, err := readHistory(ctx, c.Kafka, c.Series.SeriesID)

@@ -63,7 +63,7 @@ func (c *exportCmd) Run(ctx context.Context, env *cli.Env) error {
 		options.Only = func(series events.SeriesID) bool { return rulebook.Product(series.Product) != nil }
 	}
 	if c.File.On != 0 {
-		if refusal := history.CheckDate(c.File.On, chicago.Today(), options.Rules.Calendar()); refusal != nil {
+		if refusal := history.CheckDateOfAny(c.File.On, chicago.Today(), rulebook); refusal != nil {
 			return refusal
 		}
 	}

@@ -52,3 +52,28 @@ func TestExportWaitsUntilTheDayIsComplete(t *testing.T) {
 	}
 	e.types("export --wait --on 2022-03-22", 1, "", "has traded")
 }
+
+// 2022-07-04 is a holiday for corn, and not for tea.
+func TestAMarketWithItsOwnCalendarIsExportedOnItsOwnDays(t *testing.T) {
+	at := atEmptyDesk(t)
+	at.types("rules apply "+at.file("tea.yaml", `
+calendars: {london: {standard_holidays: false}}
+futures: {TEA: {unit: pence/kg, months: HKNUZ, low: 100, high: 2500, calendar: london}}
+products: {OTEA: {future: TEA, expiry: grain, cycle: [{nearest: 1}], ladders: {regular: {step: 10, percent: 10}}}}`), 0, "switched", "")
+	at.types("send --wait "+at.file("prices.csv", "trade_date,future,month,price\n2022-07-01,TEA,2022-09,500\n2022-07-01,ZC,2022-09,620\n"), 0, "", "refused none")
+
+	if holiday := at.types("export --on 2022-07-04", 0, "\nOTEA-2022-08-C-500,", ""); strings.Contains(holiday, "OZC") {
+		t.Error("corn that first trades on the 5th is in the file of the 4th")
+	}
+	at.types("export --on 2022-07-04 --changes", 0, "\nadded,OTEA-2022-08-C-500,", "")
+	if next := at.types("export --on 2022-07-05 --changes", 0, "\nadded,OZC-2022-09-C-620,", ""); strings.Contains(next, "OTEA") {
+		t.Error("tea that was added on the 4th is added again on the 5th")
+	}
+	at.types("export --on 2022-07-04 --products OZC", 1, "", "the market is closed")
+	at.types("export --on 2022-07-03", 1, "", "Sunday")
+	at.types("chain OTEA-2022-08 --on 2022-07-04", 0, "500", "")
+	at.types("chain OZC-2022-09 --on 2022-07-04", 1, "", "the market is closed")
+	if findings := at.types("preopen --on 2022-07-04", 1, "no_settlement ZS", "not ready for 2022-07-04"); strings.Contains(findings, "TEA") {
+		t.Error("tea has its prices, and is not ready")
+	}
+}

@@ -25,8 +25,8 @@ const (
 // That file was usually written before its day opened. So the rows repeat whatever
 // may have changed during that day, such as a requested strike.
 func Changes(source Source, on calendar.Date, options Options) Rows {
-	before := options.Rules.Calendar().Previous(on)
 	return fromEvents(source, on, options, func(past *history.History) []Row {
+		before := options.dayBefore(past.Series, on)
 		was, is := options.chainOn(past, before), options.chainOn(past, on)
 		late := lateChangesOf(past, before)
 		amended := late.amended || was.LastTradingDay != is.LastTradingDay || was.Specification != is.Specification

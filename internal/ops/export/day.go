@@ -57,6 +57,11 @@ func (o Options) chainOn(past *history.History, on calendar.Date) *events.Chain 
 	return &chain
 }
 
+// dayBefore returns the business day before a date in the series' own market.
+func (o Options) dayBefore(series events.SeriesID, on calendar.Date) calendar.Date {
+	return o.Rules.CalendarOf(series.Product).Previous(on)
+}
+
 // fromEvents yields what rows makes of each series that was listed by the date.
 func fromEvents(source Source, on calendar.Date, options Options, rows func(*history.History) []Row) Rows {
 	return rowsOf(func(yield func(Row) bool) error {
@@ -124,7 +129,7 @@ func historyOf(values [][]byte) (*history.History, error) {
 // checkWhole lets a series' first events be missing only if it had ended before they could matter.
 func checkWhole(past *history.History, on calendar.Date, options Options) error {
 	end, ended := past.Entries[len(past.Entries)-1].Event.(*events.SeriesExpired)
-	if past.Complete || ended && end.LastTradingDay < options.Rules.Calendar().Previous(on) {
+	if past.Complete || ended && end.LastTradingDay < options.dayBefore(past.Series, on) {
 		return nil
 	}
 	return fmt.Errorf("retention has deleted the first events of %s, so the instruments of %s cannot be told; export what is listed now, or use `replay export`", past.Series, on)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
 )
 
 // CheckDate refuses a date on which nothing traded, or whose strikes nobody can know yet.
@@ -18,6 +19,14 @@ func CheckDate(on, today calendar.Date, days *calendar.Calendar) *events.Refusal
 			on, on.Weekday(), days.Previous(on), days.Next(on))
 	}
 	return nil
+}
+
+// CheckDateOfAny is [CheckDate] for rules that may hold several markets, of which one open is enough.
+func CheckDateOfAny(on, today calendar.Date, rulebook *rules.Rulebook) *events.Refusal {
+	if slices.ContainsFunc(rulebook.Products(), func(p *rules.Product) bool { return CheckDate(on, today, p.Calendar()) == nil }) {
+		return nil
+	}
+	return CheckDate(on, today, rulebook.Calendar())
 }
 
 // ChainOn returns the strikes that traded on a date: the events that had taken

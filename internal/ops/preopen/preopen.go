@@ -108,7 +108,7 @@ func (f *Facts) Check(on calendar.Date, options Options) (*Report, error) {
 		return nil, errors.New("the simulation has not sent a price yet")
 	case on == 0:
 		on = days.Next(max(f.due(options), latest))
-	case !days.IsBusinessDay(on):
+	case !days.IsBusinessDay(on) && !slices.ContainsFunc(options.Rules.Products(), func(p *rules.Product) bool { return p.Calendar().IsBusinessDay(on) }):
 		return nil, events.Refuse(events.CodeInvalidDate, "%s is a %s on which the market is closed; the next trade date is %s", on, on.Weekday(), days.Next(on))
 	case on <= latest:
 		return nil, events.Refuse(events.CodeTooLate, "the books have prices of %s, so %s has traded; the date to check is the one that opens next, %s",
