@@ -9,7 +9,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -94,17 +93,20 @@ func TestARealExpiryOutlivesAKillOnKafka(t *testing.T) {
 	// This reader sees a decision as soon as it is written, before it is committed.
 	watcher := got(kafka.Connect(t.Context(), kgo.ConsumeTopics(names.Assignments), kgo.FetchIsolationLevel(kgo.ReadUncommitted())))
 	defer watcher.Close()
-	send := func(lines []byte, flags ...string) {
-		cmd := command(t, "processor", slices.Concat([]string{"clearing", "send", "-"}, flags, at)...)
+	send := func(lines []byte) {
+		cmd := command(t, "processor", append([]string{"clearing", "send", "-"}, at...)...)
 		cmd.Stdin = bytes.NewReader(lines)
 		output(t, cmd)
 	}
 	first := start()
 	defer first.Kill()
 	cutoff := bytes.Index(records, []byte(`{"type":"ExerciseCutoff"`))
-	send(records[:cutoff], "--wait")
+	send(records[:cutoff])
 	ctx, cancel := context.WithTimeout(t.Context(), 4*time.Minute)
 	defer cancel()
+	desk := got(clearingdesk.Open(ctx, kafka, names.Inputs))
+	defer desk.Close()
+	got(0, desk.Drain(ctx, 3*time.Minute))
 	// An open transaction keeps the cutoff from one partition of the journal, so the expiry cannot end before the kill.
 	holder := got(kafka.Connect(ctx, kgo.TransactionalID(kafka.TopicPrefix+".holder"), kgo.TransactionTimeout(5*time.Minute), kgo.RecordPartitioner(kgo.ManualPartitioner())))
 	defer holder.Close()
@@ -129,8 +131,6 @@ func TestARealExpiryOutlivesAKillOnKafka(t *testing.T) {
 	}
 
 	defer start().Kill()
-	desk := got(clearingdesk.Open(ctx, kafka, names.Inputs))
-	defer desk.Close()
 	got(0, desk.Drain(ctx, 3*time.Minute))
 	if diff := cmp.Diff(linesBySeries(want), linesBySeries(published(got(cluster.Spans(ctx, client, names.Assignments))))); diff != "" {
 		t.Errorf("the service differs from the replay:\n%.2000s", diff)
