@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/strikeline/strikeline/internal/backtest"
+	"github.com/strikeline/strikeline/internal/backtest/compare"
 	"github.com/strikeline/strikeline/internal/backtest/recorded"
 	"github.com/strikeline/strikeline/internal/cli"
 	"github.com/strikeline/strikeline/internal/parallel"
@@ -94,7 +95,7 @@ func (f *inputFlags) rulesName(further []string) string {
 		parts = slices.Insert(parts, len(f.Rules), "the rules as of "+f.RulesAsOf.String())
 	}
 	if len(parts) == 0 {
-		return "the built-in rules"
+		return compare.BuiltIn
 	}
 	return strings.Join(parts, ", ")
 }

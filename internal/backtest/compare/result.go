@@ -42,6 +42,9 @@ type Product struct {
 	Code, Name, Unit string
 }
 
+// BuiltIn is the name of the rules that have no overlay.
+const BuiltIn = "the built-in rules"
+
 // Total stands for all products together, wherever a product's code is asked for.
 const Total = "total"
 

@@ -29,7 +29,7 @@ func must[T any](value T, err error) T {
 // compared tries each setting, as a proposal of its own, on a simulated market.
 func compared(t *testing.T, products []string, market simulator.Config, settings ...string) *compare.Result {
 	t.Helper()
-	baseline := compare.Scenario{Name: "the built-in rules", Rulebook: must(must(rules.Load()).Select(products...))}
+	baseline := compare.Scenario{Name: compare.BuiltIn, Rulebook: must(must(rules.Load()).Select(products...))}
 	var proposals []compare.Scenario
 	for _, setting := range settings {
 		change := must(compare.Plan(nil, []string{setting}, nil))[0]
@@ -61,9 +61,9 @@ func TestAnswerComesFirstAndNeedsNoScript(t *testing.T) {
 	result := compared(t, []string{"OZC", "LE"}, between("2022-01-03", "2022-01-31"), "OZC.reduced.percent=35")
 	rest := rendered(t, result)
 	for _, part := range []string{
-		"more strikes on an average day", "The figures cover OZC (Options on Corn Futures).", "Across all 2 products", "--assume-no-open-interest",
+		"more strikes on an average day", "as Strikeline has them", "The figures cover OZC (Options on Corn Futures).", "Across all 2 products", "--assume-no-open-interest",
 		"within <mark>25%</mark> of the settlement price", "within <mark>35%</mark> of", "What it costs", "More strikes to list", "What it brings", "Mean strikes listed",
-		"The price inside its strikes", "Strikes listed over time", "The same as in the baseline: LE.", "First differences", "Strikeline 1.2.3", "<script",
+		"The price inside its strikes", "Strikes listed over time", "The same as in the baseline: LE.", "First differences", "<b>LE</b> Options on Live Cattle Futures", "Strikeline 1.2.3", "<script",
 	} {
 		var found bool
 		if _, rest, found = strings.Cut(rest, part); !found {

@@ -13,7 +13,8 @@ import (
 // view is what the template shows.
 type view struct {
 	Baseline, Fingerprint, Period, Caveat string
-	Products                              int
+	BuiltIn                               bool
+	Products                              []compare.Product
 	NearEdge                              compare.Nearness
 	Assumptions                           []compare.Assumption
 	// Summary has a row for the baseline and each proposal, if there are several.
@@ -65,7 +66,8 @@ func (l lineView) Same() bool { return l.Baseline == l.Proposal }
 func newView(result *compare.Result) view {
 	v := view{
 		Baseline: result.Baseline.Name, Fingerprint: result.Baseline.Fingerprint, Period: result.Period(), Caveat: result.Caveat(),
-		Products: len(result.Products), NearEdge: result.NearEdge, Assumptions: result.Assumptions, Uncharted: uncharted(result),
+		BuiltIn:  result.Baseline.Name == compare.BuiltIn,
+		Products: result.Products, NearEdge: result.NearEdge, Assumptions: result.Assumptions, Uncharted: uncharted(result),
 	}
 	if len(result.Proposals) > 1 {
 		scope := result.Scope(result.Proposals...)
