@@ -92,7 +92,7 @@ func (p *Partition) Advance(journal Journal, offset int64, by DecidedBy) (before
 		for _, stretch := range p.progress.Stretches {
 			p.set(stretchKey(stretch), nil)
 		}
-		p.progress = Progress{Journal: journal, RuleSets: p.progress.RuleSets, Outputs: p.progress.Outputs}
+		p.progress = Progress{Journal: journal, RuleSets: p.progress.RuleSets, Outputs: p.progress.Outputs, ChainsBehind: p.progress.ChainsBehind}
 	}
 	if offset < p.progress.Next {
 		return DecidedBy{}
@@ -111,6 +111,12 @@ func (p *Partition) PublishTo(outputs Outputs) {
 	p.progress.Outputs, p.advanced = outputs, p.advanced || p.progress.Journal != Journal{}
 }
 
+// NoteChainsBehind sets [Progress.ChainsBehind]. The next changes record the
+// progress if that is set, or was.
+func (p *Partition) NoteChainsBehind(behind bool) {
+	p.progress.ChainsBehind, p.advanced = behind, p.advanced || behind || p.progress.ChainsBehind
+}
+
 // TakeChanges returns all that has changed since it was last called. Its cost
 // follows what changed, not what the partition holds.
 func (p *Partition) TakeChanges() Changes {
@@ -123,7 +129,7 @@ func (p *Partition) TakeChanges() Changes {
 		put(p, originsKey(s.key), &s.origins, originsFields)
 	}
 	if p.advanced || len(p.changes) > 0 {
-		value := encode(nil, &progressRecord{p.progress.Journal, p.progress.Next, p.checksum, p.progress.Decider(), p.progress.Outputs}, progressFields)
+		value := encode(nil, &progressRecord{p.progress.Journal, p.progress.Next, p.checksum, p.progress.Decider(), p.progress.Outputs, p.progress.ChainsBehind}, progressFields)
 		p.records[kindProgress] = value
 		taken.Records = append(p.changes, Record{kindProgress, value})
 	}

@@ -51,6 +51,9 @@ type Progress struct {
 	RuleSets map[string][]byte
 	// Outputs is not stored in format 1.
 	Outputs Outputs
+	// ChainsBehind is set while some chains may have an earlier trade date than
+	// their series, as they were put off in a backlog. Format 1 has none such.
+	ChainsBehind bool
 }
 
 // Decider returns what decided the last entry.
@@ -87,6 +90,7 @@ func readProgress(records Records) (progress Progress, checksum uint64, err erro
 				return Progress{}, 0, recordError(key, err)
 			}
 			progress.Journal, progress.Next, progress.Outputs, checksum = stored.journal, stored.next, stored.outputs, stored.checksum
+			progress.ChainsBehind = stored.chainsBehind
 		case kindStretch:
 			stretch, err := decode(value, stretchFields)
 			if err != nil {
@@ -127,8 +131,9 @@ type progressRecord struct {
 	checksum uint64 // of every other record
 	// by repeats the last stretch, for a reader of the topic's end. In format 2 it
 	// also makes this record the one that tells release 1.0 to stop.
-	by      DecidedBy
-	outputs Outputs
+	by           DecidedBy
+	outputs      Outputs
+	chainsBehind bool
 }
 
 func progressFields(c *wire.Codec, p *progressRecord) {
@@ -144,6 +149,7 @@ func progressFields(c *wire.Codec, p *progressRecord) {
 		wire.Fixed(c, outputs.Events[:])
 		wire.Fixed(c, outputs.Chains[:])
 	})
+	wire.NonZero(c, 4, &p.chainsBehind, wire.Bool)
 }
 
 func stretchKey(s Stretch) string { return fmt.Sprintf("%s/%d", kindStretch, s.From) }

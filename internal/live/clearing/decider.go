@@ -37,7 +37,7 @@ func (d *decider) Started() { d.Committed() }
 
 func (d *decider) Stopped() { d.Waiting.set(d.partition.number, nil) }
 
-func (d *decider) Decide(tx *loop.Transaction, record *kgo.Record) error {
+func (d *decider) Decide(tx *loop.Transaction, record *kgo.Record, _ any) error {
 	fx, err := d.partition.apply(record)
 	if err != nil {
 		return loop.Fatal(err)
@@ -79,7 +79,9 @@ func (d *decider) observe(tx *loop.Transaction, out keyed) {
 	}
 }
 
-func (*decider) Deferred() int { return 0 }
+func (*decider) Pending() int { return 0 }
+
+func (*decider) Owes() bool { return false }
 
 func (d *decider) Flush(*loop.Transaction) []state.Record {
 	d.waits = d.partition.House.Waiting()

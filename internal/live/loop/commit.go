@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
 // A Stage is a point in a commit at which tests stop the loop dead.
@@ -25,7 +27,7 @@ const (
 // Only then does it touch Pebble, which can therefore be behind Kafka but never ahead.
 func (s *session) commit() error {
 	tx := &s.tx
-	for i := range tx.decided {
+	for i := 0; i < len(tx.decided) || s.touchDebtor(); i++ {
 		d := &tx.decided[i]
 		d.changes = d.decider.Flush(tx)
 		d.lastRecord = tx.addState(d.partition, d.changes)
@@ -44,18 +46,27 @@ func (s *session) commit() error {
 	if err := s.reached(StageProduced); err != nil {
 		return err
 	}
-	switch committed, err := s.end(ctx); {
+	missed := s.shortcut.check(tx)
+	switch committed, err := s.end(ctx, missed == nil); {
 	case err != nil:
 		s.Metrics.Unknown(&tx.Tally)
 		return fmt.Errorf("commit: %w", err)
 	case !committed:
-		// Usually a rebalance, but the commit may have landed all the same. The
+		// A miss or a rebalance, but the commit may also have landed all the same. The
 		// records will be polled again, by deciders restored from the state topic.
 		s.Metrics.Aborted(&tx.Tally)
-		s.Log.Info().Msg("a transaction was not confirmed, and will be done again")
+		if missed != nil {
+			s.Metrics.ShortcutMissed()
+		}
+		s.Log.Info().AnErr("reason", missed).Msg("a transaction was not confirmed, and will be done again")
+		s.startOver()
 		return s.tenures.restoreAgain(tx.decided)
 	}
-	s.lastCommit = time.Now()
+	s.awaitCompletion = s.watchCompletion()
+	s.Metrics.ShortcutsTaken(s.shortcut.committed(tx))
+	if s.feeding {
+		s.feeding, s.shortcut.holdUntil = false, time.Now().Add(longestHold)
+	}
 	s.Metrics.Committed(&tx.Tally, time.Since(tx.Began))
 	s.core.Committed()
 	if err := s.reached(StageCommitted); err != nil {
@@ -74,10 +85,14 @@ func (s *session) commit() error {
 func (s *session) produce(ctx context.Context) error {
 	// A broker can hand out this epoch after a timeout, and then end no transaction
 	// that has it (KAFKA-20090). A new session gets a new producer id.
-	if _, epoch, err := s.kafka.Client().ProducerID(ctx); err == nil && epoch == math.MaxInt16 {
-		return errors.New("the producer's epochs have run out")
+	if id, epoch, err := s.kafka.Client().ProducerID(ctx); err == nil {
+		if s.shortcut.producer = id; epoch == math.MaxInt16 {
+			return errors.New("the producer's epochs have run out")
+		}
 	}
-	s.awaitCompletion(ctx)
+	if s.awaitCompletion != nil {
+		s.awaitCompletion()
+	}
 	if err := s.kafka.Begin(); err != nil {
 		return fmt.Errorf("begin a transaction: %w", err)
 	}
@@ -88,18 +103,33 @@ func (s *session) produce(ctx context.Context) error {
 	return err
 }
 
-func (s *session) end(ctx context.Context) (committed bool, err error) {
+func (s *session) end(ctx context.Context, commit bool) (committed bool, err error) {
 	// End waits for a heartbeat. An instance that the group has dropped sends no
 	// more, and cannot say so while rebalances are blocked: it would hang here
 	// with its transaction open. End aborts by itself if partitions go.
 	s.kafka.AllowRebalance()
-	if s.tx.polled > 0 {
-		return s.kafka.End(ctx, kgo.TryCommit)
+	if len(s.tx.offsets) > 0 {
+		return s.kafka.End(kgo.PreTxnCommitFnContext(ctx, s.setOffsets), kgo.TransactionEndTry(commit))
 	}
 	// With no offsets to commit, End would take the brokers for old ones, and hold
 	// up the next transaction for half a second.
 	err = s.kafka.Client().EndTransaction(ctx, kgo.TryCommit)
 	return err == nil, err
+}
+
+// setOffsets commits what was handled, where the client would commit what was polled.
+func (s *session) setOffsets(request *kmsg.TxnOffsetCommitRequest) error {
+	request.Topics = nil
+	for at, next := range s.tx.offsets {
+		i := slices.IndexFunc(request.Topics, func(topic kmsg.TxnOffsetCommitRequestTopic) bool { return topic.Topic == at.topic })
+		if i < 0 {
+			i, request.Topics = len(request.Topics), append(request.Topics, kmsg.TxnOffsetCommitRequestTopic{Topic: at.topic, TopicID: s.topology.Found[at.topic].ID})
+		}
+		request.Topics[i].Partitions = append(request.Topics[i].Partitions, kmsg.TxnOffsetCommitRequestTopicPartition{
+			Partition: at.partition, Offset: next.Offset, LeaderEpoch: next.Epoch, Metadata: &request.MemberID, // See [cluster.IsReset].
+		})
+	}
+	return nil
 }
 
 // reached passes over a transaction of news alone, so that a test stops the one that it means to.

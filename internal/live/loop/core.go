@@ -42,13 +42,17 @@ type Decider interface {
 	Started()
 	Stopped()
 
-	// Decide applies one journal record, and adds what it publishes.
-	Decide(tx *Transaction, record *kgo.Record) error
-	// Deferred estimates the bytes that Flush will add.
-	Deferred() int
+	// Decide applies one journal record, and adds what it publishes. Routed is nil,
+	// or what [Outbox.Journal] was given with it. It must not change the result.
+	Decide(tx *Transaction, record *kgo.Record, routed any) error
+	// Pending estimates the bytes that Flush will add.
+	Pending() int
 	// Flush adds what is written once in a transaction however often it changed,
 	// and returns the changes to the state. There is always at least one.
 	Flush(tx *Transaction) []state.Record
+	// Owes reports whether a Flush has put something off in a backlog. The loop
+	// then flushes again when the backlog has ended, even with no new entry.
+	Owes() bool
 	// Committed says that what was flushed is confirmed. It must not block.
 	Committed()
 }
@@ -62,9 +66,11 @@ type Topology struct {
 	// Balancers are the protocols that it offers the group, if not the usual one. All
 	// must be cooperative. A core whose offer changes calls [Loop.Rejoin].
 	Balancers []kgo.GroupBalancer
-	// Inputs are the topics to route. Throttled is the one that is held to a rate, if any.
-	Inputs    []string
-	Throttled string
+	// Inputs are the topics to route. Requests is the one that people wait on, if any: it
+	// goes first, and is held to a rate. HoldsRequest finds its entries in the journal.
+	Inputs       []string
+	Requests     string
+	HoldsRequest func(entry *kgo.Record) bool
 	// Journal and State have the same partition count.
 	Journal, State string
 	// Witness is an output topic. If it has records and the state has none, the state was lost.

@@ -4,7 +4,9 @@
 //
 //	loop.go         Run starts a session, and another whenever one fails
 //	session.go      a session joins the group, and polls
-//	transaction.go  a transaction routes and decides what was polled
+//	agenda.go       what was polled waits in the inbox, where requests go first
+//	transaction.go  a transaction routes inputs, and decides journal entries
+//	shortcut.go     where it can, it does both for the same input
 //	commit.go       and makes it all visible at once
 //
 // The rest keeps that safe: tenures.go and restore.go give a journal partition

@@ -17,16 +17,11 @@ const markerInterval = time.Second
 // A passage is the offsets of an input partition that were committed over, since they hold no input.
 type passage struct{ from, to int64 }
 
-type inputPartition struct {
-	topic     string
-	partition int32
-}
-
 // passMarkers commits past the markers and aborted records that a producer's
 // transactions leave at the end of an input, until the session ends. No poll returns
 // them, and once retention had deleted them nobody could tell them from lost input.
 func (s *session) passMarkers() {
-	passed := make(map[inputPartition]passage)
+	passed := make(map[place]passage)
 	for ticks := time.Tick(markerInterval); ; {
 		select {
 		case <-s.ctx.Done():
@@ -36,7 +31,7 @@ func (s *session) passMarkers() {
 		committed := s.kafka.Client().CommittedOffsets()
 		for _, topic := range s.topology.Inputs {
 			for partition, at := range committed[topic] {
-				input := inputPartition{topic, partition}
+				input := place{topic, partition}
 				if passed[input].from != at.Offset {
 					passed[input] = passage{at.Offset, at.Offset}
 				}
@@ -49,7 +44,7 @@ func (s *session) passMarkers() {
 }
 
 // pass returns the group's offset, after it has moved it as far as it may.
-func (s *session) pass(input inputPartition, known passage) (int64, error) {
+func (s *session) pass(input place, known passage) (int64, error) {
 	ctx, cancel := context.WithTimeout(s.ctx, markerInterval)
 	defer cancel()
 	if end, err := cluster.End(ctx, s.admin, input.topic, input.partition); err != nil || known.to < 0 || end <= known.to {

@@ -19,6 +19,7 @@ type Outbox struct {
 	headers  map[headerKey][]kgo.RecordHeader
 
 	records []kgo.Record
+	entries []written
 	bytes   arena
 	// pinned is set while the client may still read them.
 	pinned bool
@@ -31,25 +32,27 @@ func newOutbox(topology *Topology) *Outbox {
 }
 
 // Journal adds an entry to its book's partition. That goes by the count which the
-// session found, so books do not move if someone adds partitions.
-func (o *Outbox) Journal(entry *journal.Entry) {
+// session found, so books do not move if someone adds partitions. If the entry
+// takes the shortcut, [Decider.Decide] gets routed with it.
+func (o *Outbox) Journal(entry *journal.Entry, routed any) {
 	key := o.Key(entry.Book)
-	o.addEntry(journal.PartitionOf(key, entry.Partitions), key, entry)
+	o.addEntry(journal.PartitionOf(key, entry.Partitions), key, o.bytes.keep(entry.Append(o.bytes.room())), routed)
 }
 
 // JournalAt adds an entry to a given partition.
 func (o *Outbox) JournalAt(partition int32, entry *journal.Entry) {
-	o.addEntry(partition, o.Key(entry.Book), entry)
+	key := o.Key(entry.Book)
+	o.addEntry(partition, key, o.bytes.keep(entry.Append(o.bytes.room())), nil)
 }
 
 // JournalEncoded adds an entry in a core's own format. The value must not change afterwards.
 func (o *Outbox) JournalEncoded(partition int32, key string, value []byte) {
-	o.records = append(o.records, kgo.Record{Topic: o.topology.Journal, Partition: partition, Key: o.Key(key), Value: value})
+	o.addEntry(partition, o.Key(key), value, nil)
 	o.bytes.size += len(value)
 }
 
-func (o *Outbox) addEntry(partition int32, key []byte, entry *journal.Entry) {
-	value := o.bytes.keep(entry.Append(o.bytes.room()))
+func (o *Outbox) addEntry(partition int32, key, value []byte, routed any) {
+	o.entries = append(o.entries, written{index: len(o.records), routed: routed})
 	o.records = append(o.records, kgo.Record{Topic: o.topology.Journal, Partition: partition, Key: key, Value: value})
 }
 
@@ -121,7 +124,8 @@ func (o *Outbox) reset() {
 		o.records, o.bytes, o.pinned = nil, arena{}, false
 	}
 	clear(o.records)
-	o.records = o.records[:0]
+	clear(o.entries)
+	o.records, o.entries = o.records[:0], o.entries[:0]
 	o.bytes.reset()
 }
 

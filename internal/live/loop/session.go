@@ -10,13 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 )
 
-const (
-	// pollStep is how many records are taken at a time. All that is polled must
-	// go into the transaction, so its limits are checked between steps.
-	pollStep = 32
-
-	leaveTimeout = 2 * time.Second
-)
+const leaveTimeout = 2 * time.Second
 
 // A session is one membership of the group, under one producer epoch. Nothing
 // that it holds in memory outlives it.
@@ -27,10 +21,17 @@ type session struct {
 	// ctx ends at a stop, or at the first failure outside the loop, which is its cause.
 	ctx context.Context
 
-	tenures    *tenures
-	admission  *admission
-	tx         Transaction
-	lastCommit time.Time
+	tenures   *tenures
+	inbox     *inbox
+	admission *admission
+	shortcut  shortcut
+	tx        Transaction
+
+	lastRequest time.Time
+	// passedOver is set if the last transaction took only requests, and feeding if the one in hand wants the feed to take the shortcut.
+	passedOver, feeding bool
+	// awaitCompletion is nil until the first commit.
+	awaitCompletion func()
 	// transacting keeps passMarkers out of a transaction.
 	transacting sync.Mutex
 }
@@ -41,8 +42,8 @@ func (l *Loop) runSession(ctx context.Context) (committed bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	s := &session{Loop: l, topology: &topology, admission: newAdmission(topology.Throttled, l.Tuning.RequestRate)}
-	s.tx.Outbox = newOutbox(&topology)
+	s := &session{Loop: l, topology: &topology, admission: newAdmission(l.Tuning.RequestRate)}
+	s.tx.Outbox, s.tx.offsets, s.shortcut.undecided = newOutbox(&topology), map[place]kgo.EpochOffset{}, map[int32]int64{}
 	var fail context.CancelCauseFunc
 	s.ctx, fail = context.WithCancelCause(ctx)
 	defer fail(context.Canceled)
@@ -54,12 +55,12 @@ func (l *Loop) runSession(ctx context.Context) (committed bool, err error) {
 	if s.kafka, err = kgo.NewGroupTransactSession(s.options(clientCtx)...); err != nil {
 		return false, fatal{fmt.Errorf("configure the Kafka client: %w", err)}
 	}
-	s.tenures.fetcher = s.kafka.Client()
+	s.tenures.fetcher, s.inbox = s.kafka.Client(), newInbox(s.kafka.Client())
 	defer s.close(disconnect)
 
 	// The id loads lazily. Loading it now aborts a crashed predecessor's open
 	// transaction, which would hold up every reader until it timed out.
-	if _, _, err := s.kafka.Client().ProducerID(s.ctx); err != nil {
+	if s.shortcut.producer, _, err = s.kafka.Client().ProducerID(s.ctx); err != nil {
 		return false, fmt.Errorf("start transactions as %s: %w", s.transactionalID(), err)
 	}
 	if err := checkHistory(s.ctx, l.admin, &topology); err != nil {
@@ -76,7 +77,7 @@ func (l *Loop) runSession(ctx context.Context) (committed bool, err error) {
 	for err == nil {
 		err = s.turn()
 	}
-	return !s.lastCommit.IsZero(), err
+	return s.awaitCompletion != nil, err
 }
 
 func (s *session) transactionalID() string { return s.topology.Group + "." + s.InstanceID }
@@ -97,26 +98,35 @@ func (s *session) turn() error {
 		// hands back whatever was just polled.
 		return s.abortEmpty()
 	}
-	if err := s.checkFetches(fetches); err != nil {
+	// A poll that returns nothing at all leaves rebalances unblocked.
+	if err := s.receive(fetches); err != nil || len(fetches) == 0 || !s.hasWork() {
 		return err
-	}
-	if fetches.NumRecords() == 0 && !s.core.HasNews() {
-		return nil
 	}
 	s.transacting.Lock()
 	defer s.transacting.Unlock()
-	return s.transact(fetches)
+	return s.transact()
 }
 
+func (s *session) hasWork() bool {
+	return s.nextUrgent() != nil || s.nextOrdinary() != nil || s.core.HasNews() || s.inbox.first(s.isBacklog) == nil && len(s.tenures.owing()) > 0
+}
+
+// wait polls. If there is work already, that only blocks rebalances.
 func (s *session) wait() kgo.Fetches {
 	ctx, stop := s.bell.until(s.ctx)
 	defer stop()
-	if s.core.HasNews() {
+	// What is in the inbox and not yet to be handled will be at one of these times.
+	for _, at := range []time.Time{s.admission.opensAt, s.shortcut.holdUntil} {
+		if wait := time.Until(at); wait > 0 && len(s.inbox.queues) > 0 {
+			defer time.AfterFunc(wait, stop).Stop()
+		}
+	}
+	if s.hasWork() {
 		stop()
 	}
 	s.Metrics.Idle()
 	defer s.Metrics.Beat()
-	return s.kafka.PollRecords(ctx, min(pollStep, s.Tuning.BatchSize))
+	return s.kafka.PollFetches(ctx)
 }
 
 func (s *session) abortEmpty() error {
@@ -124,13 +134,21 @@ func (s *session) abortEmpty() error {
 		return fmt.Errorf("begin a transaction: %w", err)
 	}
 	_, err := s.kafka.End(s.ctx, kgo.TryAbort)
+	s.startOver()
 	return err
+}
+
+// startOver follows an abort, which takes the client back to the group's offsets.
+// No shortcut opens again until an entry is polled, which proves the partition ours.
+func (s *session) startOver() {
+	s.inbox.clear()
+	clear(s.shortcut.undecided)
+	s.tenures.closeShortcuts()
 }
 
 // close leaves the group, so that the others need not wait for a timeout.
 func (s *session) close(disconnect context.CancelFunc) {
 	s.tenures.fail(context.Canceled)
-	s.admission.stop()
 	// A client that cannot reach its brokers would keep trying.
 	defer time.AfterFunc(leaveTimeout, disconnect).Stop()
 	s.kafka.CloseAllowingRebalance()

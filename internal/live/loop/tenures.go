@@ -30,6 +30,10 @@ type tenure struct {
 
 	// decider is set by a restore that ends well. Only the loop decides with it.
 	decider Decider
+
+	// The loop's own, for the [shortcut]: where the next entry should land, or
+	// zero if that is not known, and the offset after the last that took it.
+	expected, decidedTo int64
 }
 
 // tenures are a session's journal partitions. The loop, the group's callbacks
@@ -66,6 +70,39 @@ func (ts *tenures) restored(partition int32) *tenure {
 		return t
 	}
 	return nil
+}
+
+// holdsAll reports whether the whole journal is this instance's.
+func (ts *tenures) holdsAll() bool {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	return len(ts.held) == int(ts.topology.journal().Partitions)
+}
+
+// owing returns the tenures whose deciders have put something off, with the group's
+// offsets. It goes by the client's partitions, as not every revoke is reported.
+func (ts *tenures) owing() map[*tenure]kgo.EpochOffset {
+	ts.mu.Lock()
+	owing := slices.DeleteFunc(slices.Collect(maps.Values(ts.held)), func(t *tenure) bool { return t.decider == nil || !t.decider.Owes() })
+	ts.mu.Unlock()
+	if len(owing) == 0 {
+		return nil
+	}
+	offsets, committed := map[*tenure]kgo.EpochOffset{}, ts.fetcher.CommittedOffsets()[ts.topology.Journal]
+	for _, t := range owing {
+		if offset, assigned := committed[t.partition]; assigned {
+			offsets[t] = offset
+		}
+	}
+	return offsets
+}
+
+func (ts *tenures) closeShortcuts() {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	for _, t := range ts.held {
+		t.expected = 0
+	}
 }
 
 func (ts *tenures) onAssigned(ctx context.Context, _ *kgo.Client, assigned map[string][]int32) {

@@ -22,8 +22,8 @@ var latencyBuckets = []float64{.001, .0025, .005, .01, .025, .05, .1, .25, .5, 1
 type loopMetrics struct {
 	transactions, inputs, events, answers, rejects *prometheus.CounterVec
 
-	decided, repeats  prometheus.Counter
-	duration, latency prometheus.Histogram
+	decided, repeats, shortcuts, misses prometheus.Counter
+	duration, latency                   prometheus.Histogram
 }
 
 func (l *loopMetrics) register(with promauto.Factory) {
@@ -39,6 +39,9 @@ func (l *loopMetrics) register(with promauto.Factory) {
 	l.decided = counters("strikeline_journal_entries_total", "Journal entries applied.").WithLabelValues()
 	l.repeats = counters("strikeline_journal_repeats_total",
 		"Journal entries dropped because their input had been applied already.").WithLabelValues()
+	l.shortcuts = counters("strikeline_shortcut_entries_total", "Journal entries applied in the transaction that wrote them.").WithLabelValues()
+	l.misses = counters("strikeline_shortcut_misses_total",
+		"Transactions aborted and done again, because another writer came before such an entry.").WithLabelValues()
 	l.duration = with.NewHistogram(prometheus.HistogramOpts{
 		Name: "strikeline_transaction_duration_seconds", Buckets: latencyBuckets,
 		Help: "Time from the start of a transaction to its commit.",
@@ -83,6 +86,20 @@ func (m *Metrics) Committed(t *Tally, took time.Duration) {
 		if arrived.UnixMilli() > 0 { // Kafka allows a record with no timestamp.
 			l.latency.Observe(max(now.Sub(arrived), 0).Seconds())
 		}
+	}
+}
+
+// ShortcutsTaken counts committed entries that were decided in the transaction that wrote them.
+func (m *Metrics) ShortcutsTaken(entries int) {
+	if m != nil {
+		m.loop.shortcuts.Add(float64(entries))
+	}
+}
+
+// ShortcutMissed counts a transaction whose entries did not land where they were decided.
+func (m *Metrics) ShortcutMissed() {
+	if m != nil {
+		m.loop.misses.Inc()
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/strikeline/strikeline/internal/chicago"
 	"github.com/strikeline/strikeline/internal/live/cluster"
+	"github.com/strikeline/strikeline/internal/live/journal"
 	"github.com/strikeline/strikeline/internal/live/journal/route"
 	"github.com/strikeline/strikeline/internal/live/loop"
 	"github.com/strikeline/strikeline/internal/live/ruleset"
@@ -72,10 +73,15 @@ func (c *core) Begin(ctx context.Context) (loop.Topology, error) {
 	c.partitions, c.router, c.copied = layout.Topics[c.names.Journal].Partitions, nil, reach.Hindmost
 	return loop.Topology{
 		Group: c.names.Group, ClientID: ruleset.ClientID(c.standing.now()), Balancers: ruleset.Balancers(c.standing.now),
-		Inputs: []string{c.names.Settlements, c.names.Requests}, Throttled: c.names.Requests,
+		Inputs: []string{c.names.Settlements, c.names.Requests}, Requests: c.names.Requests, HoldsRequest: c.holdsRequest,
 		Journal: c.names.Journal, State: c.names.State, Witness: c.names.Events, Recover: "processor recover",
 		Found: layout.Topics,
 	}, nil
+}
+
+func (c *core) holdsRequest(record *kgo.Record) bool {
+	var entry journal.Entry
+	return entry.Parse(record.Key, record.Value) == nil && entry.Topic == c.names.Requests
 }
 
 func (c *core) HasNews() bool {
@@ -132,7 +138,7 @@ func (c *core) Route(ctx context.Context, tx *loop.Transaction, records []*kgo.R
 			}
 		}
 		for i := range entries {
-			tx.Journal(&entries[i])
+			tx.Journal(&entries[i], in)
 		}
 		if c.floods.exempts(in, requestsPerDay, tx.Began) {
 			tx.Exempt++

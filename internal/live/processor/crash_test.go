@@ -27,11 +27,11 @@ func TestCrashAtEachStageOfACommitChangesNothing(t *testing.T) {
 			t.Parallel()
 			r := newRig(t)
 			dir := t.TempDir()
-			// A run's first transaction routes, and its second decides.
-			for _, fatal := range []int{1, 2, 2, 1} {
+			// A run's first transaction routes, its second decides, and a later one does both.
+			for _, fatal := range []int{1, 2, 4, 1} {
 				r.sendDays(2)
 				transactions := 0
-				r.start(in(dir), func(c *processor.Config) {
+				r.start(in(dir), inBatchesOf(16), func(c *processor.Config) {
 					c.At(stage, func() error {
 						if transactions++; transactions == fatal {
 							return errCrash
@@ -59,8 +59,8 @@ func TestCommitThatLandsWithNoGoodReplyIsNotRepeated(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r := newRig(t)
-			p := r.start().ready()
-			for _, skip := range []int{0, 1, 1} { // The commit that routes, then ones that decide.
+			p := r.start(inBatchesOf(16)).ready()
+			for _, skip := range []int{0, 1, 3} { // The commit that routes, one that decides, and one that does both.
 				spoiled := r.spoilCommitReply(skip, reply)
 				r.sendDays(2)
 				r.await("a commit to be spoiled", spoiled.Load)

@@ -92,8 +92,9 @@ func (d *decider) learn() {
 	}
 }
 
-func (d *decider) Decide(tx *loop.Transaction, record *kgo.Record) error {
-	outcome, err := d.books.Decide(record)
+func (d *decider) Decide(tx *loop.Transaction, record *kgo.Record, routed any) error {
+	in, _ := routed.(events.Input)
+	outcome, err := d.books.DecideRouted(record, in)
 	if err != nil {
 		return loop.Fatal(err)
 	}
@@ -115,10 +116,14 @@ func (d *decider) Decide(tx *loop.Transaction, record *kgo.Record) error {
 	return nil
 }
 
-func (d *decider) Deferred() int { return bytesPerStrike * d.books.StrikesAtStake() }
+func (d *decider) Owes() bool { return d.books.OwesChains() }
+
+func (d *decider) Pending() int { return bytesPerStrike * d.books.StrikesAtStake() }
 
 func (d *decider) Flush(tx *loop.Transaction) []state.Record {
-	changes, rulebook := d.books.TakeChanges(), d.under.Fingerprint()
+	changes := d.books.TakeChangesAt(decide.Pace{Backlog: tx.Backlog, Strikes: tx.Spare / bytesPerStrike})
+	rulebook := d.Progress().Decider().Rulebook
+	tx.Spare -= bytesPerStrike * changes.Paid
 	for _, chain := range changes.Chains {
 		if key := tx.Key(chain.Series.String()); chain.Live != nil {
 			tx.Publish(d.names.Chains, key, chain.Live.Chain(), rulebook)

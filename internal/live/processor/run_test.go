@@ -34,6 +34,8 @@ type change = func(*processor.Config)
 
 func in(dataDir string) change { return func(c *processor.Config) { c.DataDir = dataDir } }
 
+func inBatchesOf(size int) change { return func(c *processor.Config) { c.Tuning.BatchSize = size } }
+
 func (r *rig) start(changes ...change) *run {
 	p := &run{rig: r, ended: make(chan struct{})}
 	p.config = processor.Config{

@@ -23,6 +23,8 @@ const (
 	// recoveryTimeout is the longest that the one transaction of a recovery may take.
 	recoveryTimeout = 10 * time.Minute
 	abortTimeout    = 2 * time.Second
+
+	fromJournal = "journal"
 )
 
 // Config says where to find the state that a state topic has lost.
@@ -211,7 +213,7 @@ func (r Config) fillFromJournal(ctx context.Context, journal state.Journal, outp
 	for _, i := range lacking {
 		replayed[i].PublishTo(outputs) // The replay was held against these topics.
 		replayed[i].TakeChanges()
-		repairs[i].state, repairs[i].source = replayed[i], "journal"
+		repairs[i].state, repairs[i].source = replayed[i], fromJournal
 	}
 	return nil
 }
@@ -229,6 +231,9 @@ func checkAgainstChains(ctx context.Context, client *kgo.Client, topic string, r
 	}
 	const remedy = "nothing was written; use a later copy, or --from-journal alone"
 	for _, p := range repairs {
+		// A backlog may put off a chain's trade date. The state records that, and the journal does not.
+		progress := p.state.Progress()
+		mayBeBehind := progress.ChainsBehind || p.source == fromJournal && progress.Decider().RuleSet != ""
 		for book := range p.state.Books() {
 			for series := range book.Series() {
 				if !series.Live() {
@@ -236,12 +241,18 @@ func checkAgainstChains(ctx context.Context, client *kgo.Client, topic string, r
 				}
 				var chain events.Chain
 				name := series.ID.String()
-				if err := events.ParseInto(published[name], &chain); err != nil || chain.Seq != series.Seq || chain.TradeDate != series.TradeDate {
+				err := events.ParseInto(published[name], &chain)
+				behind := mayBeBehind && chain.TradeDate < series.TradeDate
+				if err != nil || chain.Seq != series.Seq || chain.TradeDate != series.TradeDate && !behind {
 					return fmt.Errorf("the recovered state has %s at seq %d on %s, and %s does not; %s", name, series.Seq, series.TradeDate, topic, remedy)
+				}
+				if behind {
+					p.state.NoteChainsBehind(true)
 				}
 				delete(published, name)
 			}
 		}
+		p.state.TakeChanges()
 	}
 	for name := range published {
 		return fmt.Errorf("%s has %.40q, and the recovered state does not; %s", topic, name, remedy)

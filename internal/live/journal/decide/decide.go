@@ -68,9 +68,8 @@ type Decider struct {
 	// untaken holds what each book has been given since TakeChanges.
 	untaken map[string][]step
 	// atStake is how many strikes those books had when they were first given one.
-	atStake    int
-	chains     chainStamps
-	chainsLost bool
+	atStake int
+	chains  *chains
 
 	result  engine.Result
 	outcome Outcome
@@ -84,7 +83,7 @@ type step struct {
 
 // New returns a decider that goes on from the partition's state.
 func New(config Config, partition *state.Partition) (*Decider, error) {
-	d := &Decider{Config: config, partition: partition, apply: apply, untaken: make(map[string][]step), chains: stampChains(partition)}
+	d := &Decider{Config: config, partition: partition, apply: apply, untaken: make(map[string][]step), chains: newChains(partition)}
 	progress := partition.Progress()
 	if last := progress.Decider(); last.Change > 0 {
 		pinned, err := ruleset.Recorded(progress, last)
@@ -112,7 +111,11 @@ func (d *Decider) Under() ruleset.Standing { return d.under }
 
 // Decide applies one record of the journal. The outcome holds until the next
 // call. An error means that this release must not go past the record.
-func (d *Decider) Decide(record *kgo.Record) (*Outcome, error) {
+func (d *Decider) Decide(record *kgo.Record) (*Outcome, error) { return d.DecideRouted(record, nil) }
+
+// DecideRouted is Decide for a caller that has just routed the entry, and so has
+// its input in hand. That only spares reading it again.
+func (d *Decider) DecideRouted(record *kgo.Record, in events.Input) (*Outcome, error) {
 	d.outcome = Outcome{Partition: record.Partition, Offset: record.Offset}
 	o := &d.outcome
 	switch err := o.Entry.Parse(record.Key, record.Value); {
@@ -127,13 +130,13 @@ func (d *Decider) Decide(record *kgo.Record) (*Outcome, error) {
 		return nil, journal.ErrorAt(record, err)
 	}
 	if o.Entry.Kind == journal.KindInput {
-		d.take(o)
+		d.take(o, in)
 	}
 	return o, nil
 }
 
 // take applies an entry's input, unless it has been applied before.
-func (d *Decider) take(o *Outcome) {
+func (d *Decider) take(o *Outcome, in events.Input) {
 	entry := &o.Entry
 	if entry.Rulebook != "" && entry.Rulebook != d.by.Rulebook {
 		o.OtherRulebook = entry.Rulebook
@@ -143,7 +146,7 @@ func (d *Decider) take(o *Outcome) {
 	}
 	if entry.Refusal == nil {
 		// An input gets one reject at most, and that is its first entry's to give.
-		if refusal := d.decide(o); refusal != nil && !entry.Copy {
+		if refusal := d.decide(o, in); refusal != nil && !entry.Copy {
 			entry.Refuse(refusal)
 		}
 	}
@@ -153,15 +156,18 @@ func (d *Decider) take(o *Outcome) {
 }
 
 // decide gives an entry's input to its book.
-func (d *Decider) decide(o *Outcome) *events.Refusal {
+func (d *Decider) decide(o *Outcome, in events.Input) *events.Refusal {
 	key := o.Entry.Book
 	// The router passed the input, but it may have had another rulebook.
-	in, books, refusal := route.Check(d.engine, o.Entry.Input)
-	if refusal != nil {
-		return refusal
-	}
-	if !slices.Contains(books, key) {
-		return events.Refuse(events.CodeUnknownProduct, "the book %s is decided with other --products or --rules, which leave this input out", key).Answering(in)
+	if in == nil || o.Entry.Rulebook != d.by.Rulebook {
+		var books []string
+		var refusal *events.Refusal
+		if in, books, refusal = route.Check(d.engine, o.Entry.Input); refusal != nil {
+			return refusal
+		}
+		if !slices.Contains(books, key) {
+			return events.Refuse(events.CodeUnknownProduct, "the book %s is decided with other --products or --rules, which leave this input out", key).Answering(in)
+		}
 	}
 	if cause := d.give(key, in, o); cause != nil {
 		return route.InternalError(in, cause)
@@ -231,34 +237,3 @@ func (d *Decider) stray(record *kgo.Record, why error) journal.Entry {
 	entry.Refuse(events.Refuse(events.CodeWrongTopic, "%v; only the processor may write to %s", why, record.Topic))
 	return entry
 }
-
-// Changes is what a run of entries did to a partition, each thing once however
-// often it changed.
-type Changes struct {
-	state.Changes
-	// Chains are the series whose record on the chains topic is out of date.
-	Chains []ChainChange
-}
-
-// StrikesAtStake bounds the strikes in the chains that TakeChanges would return,
-// but for those added since its last call.
-func (d *Decider) StrikesAtStake() int { return d.atStake }
-
-// TakeChanges returns all that has changed since the last call.
-func (d *Decider) TakeChanges() Changes {
-	clear(d.untaken)
-	d.atStake = 0
-	changes := d.partition.TakeChanges()
-	due := changes
-	if d.chainsLost {
-		d.chainsLost, due = false, state.Changes{}
-		clear(d.chains)
-		for book := range d.partition.Books() {
-			due.Series = slices.AppendSeq(due.Series, book.Series())
-		}
-	}
-	return Changes{Changes: changes, Chains: d.chains.update(due)}
-}
-
-// RepublishChains has the next changes include the chain of every live series.
-func (d *Decider) RepublishChains() { d.chainsLost = true }

@@ -1,0 +1,105 @@
+package loop
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/strikeline/strikeline/internal/live/cluster"
+)
+
+// This file says in which order the inbox is worked off: requests and whatever is
+// before them in their partitions, then the rest of the journal, then the feed.
+
+const (
+	// hurry is how long after a request the loop expects another.
+	hurry = time.Second
+	// hurriedBatch is the batch size until then, so that the next one waits a few milliseconds.
+	hurriedBatch = 128
+)
+
+func (s *session) isHurried() bool { return time.Since(s.lastRequest) < hurry }
+
+// batchSize is how much a transaction takes besides requests.
+func (s *session) batchSize() int {
+	if s.isHurried() {
+		return min(s.Tuning.BatchSize, hurriedBatch)
+	}
+	return s.Tuning.BatchSize
+}
+
+func (s *session) nextUrgent() *queue {
+	return s.inbox.first(func(q *queue) bool {
+		return q.urgent > 0 && (q.topic != s.topology.Requests || s.admission.isOpen())
+	})
+}
+
+func (s *session) nextOrdinary() *queue {
+	if q := s.inbox.first(func(q *queue) bool { return q.topic == s.topology.Journal }); q != nil || s.shortcut.holdsFeed() {
+		return q
+	}
+	return s.inbox.first(s.isBacklog)
+}
+
+func (s *session) isBacklog(q *queue) bool { return q.topic != s.topology.Requests }
+
+// look polls without waiting, unless there is ample to do and no reason to expect better.
+func (s *session) look() error {
+	for topic, bytes := range s.inbox.bytes {
+		if bytes >= ampleInbox && topic != s.topology.Requests && !s.isHurried() && !s.shortcut.holdsFeed() {
+			return nil
+		}
+	}
+	return s.receive(s.kafka.PollFetches(nil)) //nolint:staticcheck // To franz-go, no context means no waiting.
+}
+
+// receive puts what was polled in the inbox.
+func (s *session) receive(fetches kgo.Fetches) error {
+	if err := s.checkFetches(fetches); err != nil {
+		return err
+	}
+	for _, fetch := range fetches {
+		for _, topic := range fetch.Topics {
+			for _, fetched := range topic.Partitions {
+				if err := s.receivePartition(&topic, &fetched); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (s *session) receivePartition(topic *kgo.FetchTopic, fetched *kgo.FetchPartition) error {
+	urgent := 0
+	switch {
+	case len(fetched.Records) == 0:
+	case topic.Topic == s.topology.Journal:
+		t := s.tenures.restored(fetched.Partition)
+		if t == nil {
+			return fmt.Errorf("journal partition %d was polled before its state was restored", fetched.Partition)
+		}
+		fetched.Records = s.shortcut.dropDecided(t, fetched.Records)
+		urgent = s.throughLastRequest(fetched.Records)
+	case topic.TopicID == [16]byte{}:
+		// Offsets of different topics would be taken for repeats of each other.
+		return fatal{fmt.Errorf("a fetch of %s had no topic id; %s", topic.Topic, cluster.NeedTopicIDs)}
+	case topic.Topic == s.topology.Requests:
+		urgent = len(fetched.Records)
+	}
+	if len(fetched.Records) > 0 {
+		s.inbox.add(topic, fetched, urgent)
+	}
+	return nil
+}
+
+func (s *session) throughLastRequest(entries []*kgo.Record) int {
+	for i, entry := range slices.Backward(entries) {
+		if s.topology.HoldsRequest != nil && s.topology.HoldsRequest(entry) {
+			return i + 1
+		}
+	}
+	return 0
+}
