@@ -33,12 +33,12 @@ type Replay struct {
 	date    calendar.Date
 
 	rulebook *rules.Rulebook
-	engines  map[*rules.Rulebook]*engine.Engine
+	engines  engines
 }
 
 // New returns a replay in which nothing has happened yet.
 func New(rulebook *rules.Rulebook, options Options) *Replay {
-	return &Replay{market: engine.NewMarket(rulebook), options: options, rulebook: rulebook, engines: map[*rules.Rulebook]*engine.Engine{}}
+	return &Replay{market: engine.NewMarket(rulebook), options: options, rulebook: rulebook, engines: engines{}}
 }
 
 // Market returns the books as they stand.

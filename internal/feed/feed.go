@@ -117,6 +117,10 @@ type Feed struct {
 	first, last calendar.Date
 	latest      calendar.Date
 	rows        func(yield func(Row) bool) error
+	// holdBack is set while rows are read ahead, and takes the telling of each problem.
+	holdBack func(tell func())
+	// reached is the date of the last row that was read ahead and has taken effect.
+	reached calendar.Date
 }
 
 func newFeed(ctx context.Context, options Options) *Feed {

@@ -78,25 +78,45 @@ func (f *Feed) Refuse(row Row, refusal *events.Refusal) error {
 		f.tally.unlisted.Add(1)
 		return nil
 	}
-	return f.bad(row.Place, refusal.Code, f.withUnitFlag(row.Place, refusal))
+	problem := Problem{Place: row.Place, Code: refusal.Code, Cause: f.withUnitFlag(row.Place, refusal)}
+	if f.options.Strict {
+		return problem
+	}
+	f.count(problem)
+	return nil
 }
 
+// bad is for a row that cannot be read.
 func (f *Feed) bad(place Place, code events.Code, cause string) error {
 	problem := Problem{Place: place, Code: code, Cause: cause}
 	if f.options.Strict {
 		return problem
 	}
-	f.Report(problem)
-	f.tally.mu.Lock()
-	defer f.tally.mu.Unlock()
-	f.tally.bad[code]++
-	f.tally.badIn[place.File]++
-	f.tally.firstBad = cmp.Or(f.tally.firstBad, &problem)
+	f.inTurn(func() { f.count(problem) })
 	return nil
 }
 
+func (f *Feed) count(problem Problem) {
+	f.report(problem)
+	f.tally.mu.Lock()
+	defer f.tally.mu.Unlock()
+	f.tally.bad[problem.Code]++
+	f.tally.badIn[problem.Place.File]++
+	f.tally.firstBad = cmp.Or(f.tally.firstBad, &problem)
+}
+
 // Report passes a problem to [Options.Report], without counting it.
-func (f *Feed) Report(problem Problem) {
+func (f *Feed) Report(problem Problem) { f.inTurn(func() { f.report(problem) }) }
+
+func (f *Feed) inTurn(tell func()) {
+	if f.holdBack != nil {
+		f.holdBack(tell)
+	} else {
+		tell()
+	}
+}
+
+func (f *Feed) report(problem Problem) {
 	if f.options.Report != nil {
 		f.tally.mu.Lock()
 		defer f.tally.mu.Unlock()

@@ -58,6 +58,13 @@ func (e *Engine) Adopt(book *Book, result *Result) {
 	e.begin(book, result)
 }
 
+// AssumeNoOpenInterest acts as an empty report for each series that settled on the
+// book's date and has no report for it. It overwrites result.
+func (e *Engine) AssumeNoOpenInterest(book *Book, result *Result) {
+	result.reset()
+	e.begin(book, result).assumeNoOpenInterest()
+}
+
 func (e *Engine) apply(book *Book, in events.Input, result *Result) {
 	d := e.begin(book, result)
 	switch in := in.(type) {
