@@ -1,14 +1,10 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/prometheus/procfs"
@@ -39,12 +35,11 @@ type contender interface {
 
 // usage is what a process has cost since it started.
 type usage struct {
-	cpuSeconds float64
-	peakBytes  uint64
+	cpuSeconds    float64
+	peakMegabytes float64
 }
 
-// process is a child whose unexpected end fails the race, so that no trial
-// waits for answers that cannot come.
+// process is a child whose unexpected end fails its lane.
 type process struct {
 	log     string
 	fail    context.CancelCauseFunc
@@ -76,7 +71,7 @@ func (p *process) usage() (usage, error) {
 		return usage{}, err
 	}
 	status, err := proc.NewStatus()
-	return usage{stat.CPUTime(), status.VmHWM}, err
+	return usage{stat.CPUTime(), float64(status.VmHWM) / 1e6}, err
 }
 
 // program is the processor or the floor: one setting for every goal, and nothing to warm up.
@@ -102,72 +97,4 @@ func (p *program) quit() error {
 		return fmt.Errorf("%s did not stop on SIGTERM", p.command[0])
 	}
 	return nil
-}
-
-// peer is the Kafka Streams application. It rests by closing Streams, and keeps its JVM.
-type peer struct {
-	process
-	jvm, args []string
-	settings  map[goal][]string
-
-	orders  io.WriteCloser
-	replies *bufio.Reader
-	current string
-}
-
-func (p *peer) work(g goal) error {
-	if p.running == nil {
-		if err := p.launch(); err != nil {
-			return err
-		}
-	}
-	return p.order(strings.Join(append([]string{"start"}, p.settings[g]...), " "))
-}
-
-func (p *peer) launch() (err error) {
-	cmd := exec.Command("java", slices.Concat(p.jvm, []string{"-Dorg.slf4j.simpleLogger.defaultLogLevel=warn", "Peer"}, p.args)...)
-	if p.orders, err = cmd.StdinPipe(); err != nil {
-		return err
-	}
-	// Standard output goes to the log, so replies come through a pipe of their own.
-	replies, toUs, err := os.Pipe()
-	if err != nil {
-		return err
-	}
-	defer toUs.Close()
-	cmd.ExtraFiles, p.replies = []*os.File{toUs}, bufio.NewReader(replies)
-	return p.start(cmd)
-}
-
-func (p *peer) order(order string) error {
-	if order == p.current {
-		return nil
-	}
-	p.current = order
-	_, err := fmt.Fprintln(p.orders, order)
-	if err == nil {
-		_, err = p.replies.ReadString('\n')
-	}
-	if err != nil {
-		return fmt.Errorf("the peer did not %s: %w\n%s", order, err, p.running.LogTail(20))
-	}
-	return nil
-}
-
-func (p *peer) rest() error { return p.order("stop") }
-
-func (p *peer) quit() error {
-	running := p.running
-	if running == nil {
-		return nil
-	}
-	p.running, p.current = nil, ""
-	_ = p.orders.Close() // The end of its input is its order to stop.
-	select {
-	case <-running.Exited():
-		return nil
-	case <-time.After(stopPatience):
-		running.Kill()
-		return fmt.Errorf("the peer did not stop:\n%s", running.LogTail(20))
-	}
 }

@@ -1,58 +1,41 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
-	"slices"
-	"strconv"
-	"strings"
+	"sync"
 
-	"github.com/twmb/franz-go/pkg/kgo"
-
-	"github.com/strikeline/strikeline/bench/profiler"
 	"github.com/strikeline/strikeline/internal/live/cluster"
-	"github.com/strikeline/strikeline/internal/testkit/kafkatest/child"
 )
 
-// The contenders, as the report names them.
-const (
-	strikeline      = "strikeline"
-	floor           = "floor"
-	oneTransaction  = "one transaction"
-	streamsBest     = "streams, best"
-	streamsDefaults = "streams, defaults"
-)
-
-// journalPartitions is the processor's default, and what the peer repartitions into.
-const journalPartitions = 12
-
-// bestSettings were chosen with --only survey. docs/performance.md says how sure that is.
-var bestSettings = map[goal][]string{
-	forLatency:    {"commit.interval.ms=0", "producer.linger.ms=0", "max.task.idle.ms=-1", "retry.backoff.ms=1"},
-	forThroughput: {"commit.interval.ms=100", "poll.ms=10", "producer.batch.size=262144"},
-}
-
-// heapFor returns the peer's heap in megabytes: the smallest whose slowing of it was within a survey's noise.
-func heapFor(scale int) int { return 128 + 4*(scale-1) }
-
-// heat is the lanes of one venue.
+// heat is the lanes of one venue, and the inputs that they get.
 type heat struct {
 	*bench
-	venue *venue
-	fail  context.CancelCauseFunc
-	lanes []*lane
-	round int
+	venue  *venue
+	author *author
+	lanes  []*lane
+	// latest is the last backlog that the lanes were given.
+	latest backlog
+	round  int
 }
 
-// enter opens a lane. The heat closes it.
-func (h *heat) enter(ctx context.Context, name string, contend func(*lane, process) contender) (*lane, error) {
-	prefix := fmt.Sprintf("x%d-%d", h.venue.scale, len(h.lanes))
+func (b *bench) newHeat(v *venue) (*heat, error) {
+	a, err := newAuthor(v, b.Seed)
+	return &heat{bench: b, venue: v, author: a}, err
+}
+
+// enter opens a lane, which the heat closes. If that fails, the lane is closed already.
+func (h *heat) enter(ctx context.Context, name string, contend func(*lane) contender) *lane {
+	h.entered++
+	prefix := fmt.Sprintf("x%d-%d", h.venue.scale, h.entered)
 	l := &lane{name: name, kafka: cluster.Flags{Brokers: h.brokers, TopicPrefix: prefix}, dataDir: filepath.Join(h.tools.scratch, prefix)}
-	l.topics = l.kafka.Topics()
-	l.another = func() contender { return contend(l, process{log: l.dataDir + ".log", fail: h.fail}) }
+	l.life, l.end = context.WithCancelCause(ctx)
+	l.topics, l.another = l.kafka.Topics(), func() contender { return contend(l) }
 	l.contender, h.lanes = l.another(), append(h.lanes, l)
-	return l, l.connect(ctx)
+	h.try(l, l.connect)
+	return l
 }
 
 func (h *heat) close() {
@@ -61,91 +44,46 @@ func (h *heat) close() {
 	}
 }
 
-// enterProcessor runs the processor as it is shipped, with its HTTP server.
-func (h *heat) enterProcessor(ctx context.Context) (*lane, error) {
-	addr, err := child.FreeAddr()
-	if err != nil {
-		return nil, err
+// try takes a step in a lane, if it is open. A failure closes that lane, and the others go on.
+func (h *heat) try(l *lane, step func(context.Context) error) {
+	if !l.isOpen() {
+		return
 	}
-	profilerAddr := ""
-	if h.Profile != "" {
-		if profilerAddr, err = child.FreeAddr(); err != nil {
-			return nil, err
-		}
+	if err := step(l.life); err != nil {
+		h.fail(h.venue.scale, l.name, cmp.Or(context.Cause(l.life), err))
+		l.close()
 	}
-	return h.enter(ctx, strikeline, func(l *lane, p process) contender {
-		l.profiler = profilerAddr
-		return &program{p, slices.Concat([]string{
-			h.tools.program("processor"), "run", "--brokers", strings.Join(h.brokers, ","),
-			"--topic-prefix", l.topics.Prefix, "--data-dir", l.dataDir, "--http-addr", addr,
-		}, h.venue.args(), h.ProcessorFlags), []string{profiler.AddrVariable + "=" + profilerAddr}}
-	})
 }
 
-func (h *heat) schedulePath() string { return filepath.Join(h.tools.scratch, "schedule.json") }
-
-func (h *heat) enterPeer(ctx context.Context, name string, jvm []string, settings map[goal][]string) (*lane, error) {
-	return h.enter(ctx, name, func(l *lane, p process) contender {
-		return &peer{
-			process: p, settings: settings,
-			// RocksDB unpacks its library into the temporary folder.
-			jvm:  append([]string{"-cp", h.tools.classPath, "-Djava.io.tmpdir=" + h.tools.scratch}, jvm...),
-			args: []string{strings.Join(h.brokers, ","), l.topics.Prefix, strconv.Itoa(journalPartitions), h.schedulePath(), l.dataDir},
-		}
-	})
+// together takes a step in all the lanes at once, so it is only for what is not timed.
+func (h *heat) together(lanes []*lane, step func(context.Context, *lane) error) {
+	var steps sync.WaitGroup
+	for _, l := range lanes {
+		steps.Go(func() { h.try(l, func(ctx context.Context) error { return step(ctx, l) }) })
+	}
+	steps.Wait()
 }
 
-// smallJVM has the collector with the least memory of its own.
-func smallJVM(heapMegabytes int) []string {
-	return []string{fmt.Sprintf("-Xmx%dm", heapMegabytes), "-XX:+UseSerialGC"}
+// inRounds takes a measure --rounds times.
+func (h *heat) inRounds(ctx context.Context, what string, measure func() error) error {
+	for h.round = 1; h.round <= h.Rounds; h.round++ {
+		h.announce(fmt.Sprintf("%s, round %d", what, h.round))
+		if err := cmp.Or(measure(), ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// enterFloor gives the floor the sizes that the processor's records had, by its topics' last names.
-func (h *heat) enterFloor(ctx context.Context, name string, sizes map[string]int) (*lane, error) {
-	l, err := h.enter(ctx, name, func(l *lane, p process) contender {
-		command := []string{h.tools.program("floor"), "--brokers", strings.Join(h.brokers, ","), "--from", l.topics.Requests}
-		for suffix, size := range sizes {
-			switch topic := l.topics.Prefix + suffix; {
-			case topic != l.topics.Journal:
-				command = append(command, fmt.Sprintf("--to=%s=%d", topic, size))
-			case name != oneTransaction:
-				command = append(command, fmt.Sprintf("--via=%s=%d", topic, size))
-			}
-		}
-		return &program{p, command, nil}
-	})
-	l.topics.Settlements = l.topics.Requests // It reads no feed, so the roll has to come this way.
-	return l, err
+// nextBacklog has the author write the next days.
+func (h *heat) nextBacklog(days int) (b backlog, err error) {
+	h.latest, err = h.author.backlog(days)
+	return h.latest, err
 }
 
-// sizesOf plays a load, and returns the bytes that each request put in each of the processor's topics.
-func (l *lane) sizesOf(ctx context.Context, sample load) (map[string]int, error) {
-	written := []string{l.topics.Journal, l.topics.Events, l.topics.Answers, l.topics.Chains, l.topics.State}
-	before, err := cluster.Spans(ctx, l.client, written...)
-	if err != nil {
-		return nil, err
-	}
-	if _, err := l.latency(ctx, sample, requestsPerSecond/4); err != nil {
-		return nil, err
-	}
-	spans, err := cluster.Spans(ctx, l.client, written...)
-	if err != nil {
-		return nil, err
-	}
-	for i := range spans {
-		spans[i].From = before[i].To
-	}
-	sizes := map[string]int{}
-	err = cluster.Read(ctx, l.feeder.Opts(), spans, func(record *kgo.Record) error {
-		size := len(record.Value)
-		for _, header := range record.Headers {
-			size += len(header.Key) + len(header.Value)
-		}
-		sizes[strings.TrimPrefix(record.Topic, l.topics.Prefix)] += size
-		return nil
-	})
-	for suffix := range sizes {
-		sizes[suffix] /= len(sample.requests)
-	}
-	return sizes, err
+func (h *heat) announce(what string) { h.log.Info().Int("scale", h.venue.scale).Msg(what) }
+
+func (h *heat) record(m measure, contender string, value float64) {
+	h.log.Debug().Str("contender", contender).Str(m.Key, fmt.Sprintf("%.4g", value)).Send()
+	h.report.add(m, contender, h.venue.scale, value)
 }

@@ -1,20 +1,13 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
 	"context"
-	"fmt"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
 )
-
-// patience bounds every wait for a contender.
-const patience = 5 * time.Minute
 
 // lane is one contender with its own topics.
 type lane struct {
@@ -23,15 +16,21 @@ type lane struct {
 	// another returns a second contender on the same topics and data folder.
 	another func() contender
 	dataDir string
-	// profiler is the address of the contender's profiler, if it has one.
-	profiler string
+	// page and profiler are the addresses of the contender's HTTP servers, if it has them.
+	page, profiler string
+
+	// life ends if the contender crashes, so that no trial waits for answers that cannot come.
+	life context.Context
+	end  context.CancelCauseFunc
+	// closed is set once the lane has finished or failed.
+	closed bool
 
 	kafka  cluster.Flags
 	topics cluster.Topics
 	// client sends requests at once, as a trader would. feeder sends a day's
 	// inputs, and loader a backlog.
 	client, feeder, loader *kgo.Client
-	// roll is a request for each book, whose answers show that the contender is ready.
+	// roll is the latest roll call. Sent again, it changes nothing, and shows that the contender is ready.
 	roll []input
 }
 
@@ -49,8 +48,14 @@ func (l *lane) connect(ctx context.Context) (err error) {
 	return cluster.CreateTopics(ctx, l.client, l.kafka.Topics(), cluster.TopicFlags{})
 }
 
+// close may be called again, and on a lane that was never entered.
 func (l *lane) close() {
-	_ = l.quit() // The race is over, or has failed already.
+	if !l.isOpen() {
+		return
+	}
+	l.closed = true
+	_ = l.quit() // Its part is over, or has failed already.
+	l.end(nil)
 	for _, client := range []*kgo.Client{l.client, l.feeder, l.loader} {
 		if client != nil {
 			client.Close()
@@ -58,14 +63,10 @@ func (l *lane) close() {
 	}
 }
 
-// begin has the contender work, and returns when every book answers.
-func (l *lane) begin(ctx context.Context, g goal) error {
-	_, _, err := l.call(ctx, func() error { return l.work(g) })
-	return err
-}
+func (l *lane) isOpen() bool { return l != nil && !l.closed }
 
-// call sends the roll, then does something, and times the first and the last answer from its start.
-func (l *lane) call(ctx context.Context, then func() error) (first, last time.Duration, err error) {
+// begin has a contender work, and times the first and the last answer to a roll call that was waiting for it.
+func (l *lane) begin(ctx context.Context, c contender, g goal) (first, last time.Duration, err error) {
 	answers, err := l.watch(ctx, l.topics.Answers, l.roll)
 	if err != nil {
 		return 0, 0, err
@@ -75,13 +76,20 @@ func (l *lane) call(ctx context.Context, then func() error) (first, last time.Du
 		return 0, 0, err
 	}
 	began := time.Now()
-	if err := then(); err != nil {
+	if err := c.work(g); err != nil {
 		return 0, 0, err
 	}
-	if err := answers.wait(); err != nil {
+	shown, err := answers.all()
+	if err != nil {
 		return 0, 0, err
 	}
-	return answers.first.Sub(began), answers.last.Sub(began), nil
+	return shown[0].at.Sub(began), shown[len(shown)-1].at.Sub(began), nil
+}
+
+// ready has the lane's own contender work, and returns when every book answers.
+func (l *lane) ready(ctx context.Context, g goal) error {
+	_, _, err := l.begin(ctx, l.contender, g)
+	return err
 }
 
 func send(ctx context.Context, client *kgo.Client, topic string, inputs []input) error {
@@ -91,61 +99,3 @@ func send(ctx context.Context, client *kgo.Client, topic string, inputs []input)
 	}
 	return sent.Err()
 }
-
-// watcher is a read-committed consumer that notes when each of some requests shows in a topic.
-type watcher struct {
-	client      *kgo.Client
-	seen        map[string]time.Time
-	first, last time.Time
-	done        chan error
-}
-
-// watch starts at the topic's present end.
-func (l *lane) watch(ctx context.Context, topic string, requests []input) (*watcher, error) {
-	ends, err := kadm.NewClient(l.client).ListEndOffsets(ctx, topic)
-	if err == nil {
-		err = ends.Error()
-	}
-	if err != nil {
-		return nil, err
-	}
-	client, err := l.kafka.Connect(ctx, kgo.ConsumePartitions(ends.KOffsets()),
-		kgo.FetchIsolationLevel(kgo.ReadCommitted()), kgo.FetchMaxWait(250*time.Millisecond))
-	if err != nil {
-		return nil, err
-	}
-	w := &watcher{client: client, seen: make(map[string]time.Time, len(requests)), done: make(chan error, 1)}
-	for _, request := range requests {
-		w.seen[request.id] = time.Time{}
-	}
-	go func() {
-		ctx, cancel := context.WithTimeout(ctx, patience)
-		defer cancel()
-		w.done <- w.read(ctx, l.name, topic)
-	}()
-	return w, nil
-}
-
-func (w *watcher) read(ctx context.Context, name, topic string) error {
-	for missing := len(w.seen); missing > 0; {
-		fetches := w.client.PollFetches(ctx)
-		now := time.Now()
-		if err := fetches.Err(); err != nil {
-			return fmt.Errorf("%s: %d of %d requests have not shown in %s: %w", name, missing, len(w.seen), topic, cmp.Or(context.Cause(ctx), err))
-		}
-		for record := range fetches.RecordsAll() {
-			_, rest, _ := bytes.Cut(record.Value, []byte(`"request_id":"`))
-			id, _, _ := bytes.Cut(rest, []byte(`"`))
-			if at, wanted := w.seen[string(id)]; wanted && at.IsZero() {
-				w.seen[string(id)], w.first, w.last = now, cmp.Or(w.first, now), now
-				missing--
-			}
-		}
-	}
-	return nil
-}
-
-// wait returns when all have shown. Only then may the times be read.
-func (w *watcher) wait() error { return <-w.done }
-
-func (w *watcher) close() { w.client.Close() }

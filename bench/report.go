@@ -17,34 +17,47 @@ import (
 
 // report is a run's figures, as the JSON file holds them.
 type report struct {
-	Machine   string     `json:"machine"`
-	Seconds   float64    `json:"seconds"`
-	Agreement *agreement `json:"peer_agreement,omitempty"`
-	Figures   []*figure  `json:"figures"`
-	Verdicts  []verdict  `json:"targets"`
+	Machine    string      `json:"machine"`
+	Seconds    float64     `json:"seconds"`
+	Agreements []agreement `json:"peer_agreement,omitempty"`
+	Notes      []string    `json:"notes,omitempty"`
+	Failures   []string    `json:"failures,omitempty"`
+	Figures    []*figure   `json:"figures"`
+	Verdicts   []verdict   `json:"targets"`
 
 	scales []int
 }
 
-// figure is the samples of one subject at one scale.
-type figure struct {
-	Measure   string    `json:"measure"`
-	Unit      string    `json:"unit"`
-	Contender string    `json:"contender"`
-	Scale     int       `json:"scale"`
-	Median    float64   `json:"median"`
-	Least     float64   `json:"min"`
-	Most      float64   `json:"max"`
-	Samples   []float64 `json:"samples"`
+// spread is a value's samples, one from each round.
+type spread struct {
+	Median  float64   `json:"median"`
+	Least   float64   `json:"min"`
+	Most    float64   `json:"max"`
+	Samples []float64 `json:"samples"`
 }
 
-// verdict is a target at one scale.
+func (s *spread) add(sample float64) {
+	s.Samples = append(s.Samples, sample)
+	sorted := slices.Sorted(slices.Values(s.Samples))
+	s.Least, s.Most, s.Median = sorted[0], sorted[len(sorted)-1], (sorted[(len(sorted)-1)/2]+sorted[len(sorted)/2])/2
+}
+
+// figure is one subject at one scale.
+type figure struct {
+	Measure   string `json:"measure"`
+	Unit      string `json:"unit"`
+	Contender string `json:"contender"`
+	Scale     int    `json:"scale"`
+	spread
+}
+
+// verdict is a ratio at one scale.
 type verdict struct {
-	Target string  `json:"target"`
-	Scale  int     `json:"scale"`
-	Value  float64 `json:"value"`
-	Bound  float64 `json:"bound"`
-	Met    bool    `json:"met"`
+	Ratio string `json:"ratio"`
+	Scale int    `json:"scale"`
+	spread
+	Target string `json:"target,omitempty"`
+	Missed bool   `json:"missed"`
 }
 
 func newReport() *report {
@@ -75,36 +88,45 @@ func (r *report) add(m measure, contender string, scale int, sample float64) {
 	if !slices.Contains(r.scales, scale) {
 		r.scales = append(r.scales, scale)
 	}
-	f.Samples = append(f.Samples, sample)
-	sorted := slices.Sorted(slices.Values(f.Samples))
-	f.Least, f.Most, f.Median = sorted[0], sorted[len(sorted)-1], (sorted[(len(sorted)-1)/2]+sorted[len(sorted)/2])/2
+	f.add(sample)
 }
 
 // percentile returns the least of the sorted values that p percent of them do not exceed.
-func percentile(sorted []float64, p int) float64 {
+func percentile(sorted []time.Duration, p int) time.Duration {
 	return sorted[int(math.Ceil(float64(len(sorted)*p)/100))-1]
 }
 
-// finish judges the targets whose figures were measured.
-func (r *report) finish(took time.Duration) {
-	r.Seconds = math.Round(took.Seconds())
-	for _, t := range targets {
+// judge works out the ratios whose figures have been measured.
+func (r *report) judge() {
+	r.Verdicts = nil
+	for _, q := range ratios {
 		for _, scale := range r.scales {
-			of, over := r.find(t.of, scale), r.find(t.over, scale)
-			if t.over == (subject{}) {
-				over = &figure{Median: 1}
+			v := verdict{Ratio: q.title, Scale: scale, spread: r.divide(q, scale)}
+			if q.bound.scale == 0 || q.bound.scale == scale {
+				v.Target, v.Missed = q.bound.String(), q.bound.isMissedBy(v.Median)
 			}
-			// The survey is noisy, so Streams at its best is whichever of its lanes did better.
-			if other := r.find(subject{t.over.measure, streamsDefaults}, scale); t.over.contender == streamsBest && other != nil && over != nil &&
-				(other.Median > over.Median) == t.isAtLeast {
-				over = other
-			}
-			if of != nil && over != nil && over.Median > 0 {
-				value := of.Median / over.Median
-				r.Verdicts = append(r.Verdicts, verdict{t.title, scale, value, t.bound, t.isMetBy(value)})
+			if len(v.Samples) > 0 {
+				r.Verdicts = append(r.Verdicts, v)
 			}
 		}
 	}
+}
+
+// divide pairs the samples of each round. A lane that fails takes no further part, so the first ones still match.
+func (r *report) divide(q ratio, scale int) (s spread) {
+	of, over := r.find(q.of, scale), r.find(q.over, scale)
+	if of != nil && q.over == (subject{}) {
+		return of.spread
+	}
+	if of == nil || over == nil {
+		return s
+	}
+	for i := range min(len(of.Samples), len(over.Samples)) {
+		if over.Samples[i] > 0 {
+			s.add(of.Samples[i] / over.Samples[i])
+		}
+	}
+	return s
 }
 
 func (r *report) save(file string) error {

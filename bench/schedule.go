@@ -11,8 +11,8 @@ import (
 )
 
 // schedule is the peer's reference data, as streams/Schedule.java reads it: the
-// series that a script lists, and when each gets its ladders. No product's
-// terms change during a script.
+// series that a race lists, and when each gets its ladders. No product's
+// terms change during a race.
 type schedule struct {
 	BusinessDays []int32            `json:"businessDays"`
 	Products     []*scheduleProduct `json:"products"`
@@ -22,19 +22,22 @@ type schedule struct {
 }
 
 type scheduleProduct struct {
-	Book        string               `json:"book"`
-	Unit        string               `json:"unit"`
-	Style       events.ExerciseStyle `json:"style"`
-	Basis       events.Basis         `json:"basis"`
-	Spread      bool                 `json:"spread"`
-	CashSettled bool                 `json:"cashSettled"`
-	Weights     []int64              `json:"weights"`
-	Rounding    int64                `json:"rounding"`
-	ListingRule string               `json:"listingRule"`
-	RequestRule string               `json:"requestRule"`
-	ExpiryRule  string               `json:"expiryRule"`
-	Ladders     []scheduleLadder     `json:"ladders"`
-	Expiries    []*scheduleExpiry    `json:"expiries"`
+	Book           string               `json:"book"`
+	Unit           string               `json:"unit"`
+	Style          events.ExerciseStyle `json:"style"`
+	Basis          events.Basis         `json:"basis"`
+	Spread         bool                 `json:"spread"`
+	CashSettled    bool                 `json:"cashSettled"`
+	Weights        []int64              `json:"weights"`
+	Rounding       int64                `json:"rounding"`
+	ListingRule    string               `json:"listingRule"`
+	RequestRule    string               `json:"requestRule"`
+	ExpiryRule     string               `json:"expiryRule"`
+	DiscretionRule string               `json:"discretionRule"`
+	Delisting      bool                 `json:"delisting"`
+	KeepDays       int                  `json:"keepDays"`
+	Ladders        []scheduleLadder     `json:"ladders"`
+	Expiries       []*scheduleExpiry    `json:"expiries"`
 }
 
 type scheduleLadder struct {
@@ -58,8 +61,24 @@ type scheduleExpiry struct {
 	Specification string `json:"specification"`
 }
 
-func newSchedule() *schedule {
-	return &schedule{products: map[*rules.Product]*scheduleProduct{}, expiries: map[events.SeriesID]*scheduleExpiry{}}
+// saveSchedule writes the schedule of the market's first days, where the peers will read it.
+func (h *heat) saveSchedule(days int) error {
+	market, err := simulator.New(h.venue.rulebook, simulator.Config{Seed: h.Seed, From: opening})
+	if err != nil {
+		return err
+	}
+	s := &schedule{products: map[*rules.Product]*scheduleProduct{}, expiries: map[events.SeriesID]*scheduleExpiry{}}
+	for day := range market.Days() {
+		s.add(day.Date, h.venue.rulebook.Calendar().Next(day.Date), market.Quotes())
+		if days--; days == 0 {
+			break
+		}
+	}
+	text, err := json.Marshal(s)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(h.tools.schedulePath(), text, 0o600)
 }
 
 // add notes what is listed after a trade date.
@@ -94,6 +113,7 @@ func (s *schedule) product(p *rules.Product, terms *rules.Terms) *scheduleProduc
 		Book: p.Book, Unit: p.Unit, Style: terms.ExerciseStyle, Basis: terms.Basis,
 		Spread: p.Kind == rules.Spread, CashSettled: p.CashSettled(), Rounding: int64(roundingOf(p)),
 		ListingRule: terms.Cite.Listing, RequestRule: terms.Cite.Request, ExpiryRule: terms.Cite.Expiry,
+		DiscretionRule: terms.Cite.Discretion, Delisting: terms.Delisting, KeepDays: terms.KeepDays,
 	}
 	for _, leg := range p.Legs {
 		product.Weights = append(product.Weights, int64(leg.Weight*1000/events.One))
@@ -115,12 +135,4 @@ func roundingOf(p *rules.Product) events.Price {
 		*last *= 2
 	}
 	return max(p.Price(legs), -p.Price(legs))
-}
-
-func (s *schedule) save(file string) error {
-	text, err := json.Marshal(s)
-	if err != nil {
-		return err
-	}
-	return os.WriteFile(file, text, 0o600)
 }

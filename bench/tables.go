@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/strikeline/strikeline/internal/cli/tabular"
 )
@@ -12,6 +13,9 @@ import (
 func (r *report) print(w io.Writer, format tabular.Format) error {
 	if err := r.figuresTable().Write(w, format); err != nil {
 		return err
+	}
+	if len(r.Verdicts) == 0 {
+		return nil
 	}
 	fmt.Fprintln(w)
 	return r.targetsTable().Write(w, format)
@@ -41,45 +45,53 @@ func (r *report) figuresTable() *tabular.Table {
 		for _, contender := range contenders {
 			row := []tabular.Cell{tabular.Text(title), tabular.Text(contender)}
 			for _, scale := range r.scales {
-				row = append(row, r.find(subject{m, contender}, scale).cell())
+				var cell tabular.Cell
+				if f := r.find(subject{m, contender}, scale); f != nil {
+					cell = tabular.Text(f.text())
+				}
+				row = append(row, cell)
 			}
 			table.Add(row...)
 			title = ""
 		}
 	}
 	table.Notes = []string{fmt.Sprintf("%s. The run took %.0f s.", r.Machine, r.Seconds)}
-	if a := r.Agreement; a != nil {
-		table.Notes = append(table.Notes, fmt.Sprintf("Streams published the same %s events and %s answers.", tabular.Int(a.Events), tabular.Int(a.Answers)))
+	for _, a := range r.Agreements {
+		table.Notes = append(table.Notes, fmt.Sprintf("At %d×, Streams published the same %s events (%s of them delistings before expiry), %s answers and %s last chains.",
+			a.Scale, tabular.Int(a.Events), tabular.Int(a.Delistings), tabular.Int(a.Answers), tabular.Int(a.Chains)))
+	}
+	table.Notes = append(table.Notes, r.Notes...)
+	for _, failure := range r.Failures {
+		summary, _, _ := strings.Cut(failure, "\n")
+		table.Notes = append(table.Notes, "FAILED "+summary)
 	}
 	return table
-}
-
-func (f *figure) cell() tabular.Cell {
-	switch {
-	case f == nil:
-		return tabular.Cell{}
-	case f.Least == f.Most:
-		return tabular.Text(rounded(f.Median))
-	default:
-		return tabular.Text(fmt.Sprintf("%s (%s to %s)", rounded(f.Median), rounded(f.Least), rounded(f.Most)))
-	}
 }
 
 func (r *report) targetsTable() *tabular.Table {
-	table := r.table("Targets", "Measure", "Target")
-	for _, t := range targets {
-		bound := map[bool]string{false: "at most ", true: "at least "}[t.isAtLeast] + fmt.Sprintf("%.3g", t.bound)
-		row, judged := make([]tabular.Cell, len(r.scales)), false
+	table := r.table("Ratios of each round: the median (least to most)", "Measure", "Target")
+	for _, q := range ratios {
+		row, target, measured := make([]tabular.Cell, len(r.scales)), q.bound.String(), false
+		if q.bound.scale != 0 {
+			target += fmt.Sprintf(" at %d×", q.bound.scale)
+		}
 		for _, v := range r.Verdicts {
-			if v.Target == t.title {
-				row[slices.Index(r.scales, v.Scale)], judged = tabular.Text(rounded(v.Value)+map[bool]string{false: " missed"}[v.Met]), true
+			if v.Ratio == q.title {
+				row[slices.Index(r.scales, v.Scale)], measured = tabular.Text(v.text()+map[bool]string{true: " missed"}[v.Missed]), true
 			}
 		}
-		if judged {
-			table.Add(append([]tabular.Cell{tabular.Text(t.title), tabular.Text(bound)}, row...)...)
+		if measured {
+			table.Add(append([]tabular.Cell{tabular.Text(q.title), tabular.Text(target)}, row...)...)
 		}
 	}
 	return table
+}
+
+func (s spread) text() string {
+	if rounded(s.Least) == rounded(s.Most) {
+		return rounded(s.Median)
+	}
+	return fmt.Sprintf("%s (%s to %s)", rounded(s.Median), rounded(s.Least), rounded(s.Most))
 }
 
 // rounded gives no more digits than a benchmark can stand behind.

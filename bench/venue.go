@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -15,47 +16,83 @@ import (
 const maxScale = 1000
 
 // venue is the rulebook with as many copies of its futures and products as make up a scale.
+// It has only the products that release 1.0 knows too, so that all contenders can take the same inputs.
 type venue struct {
 	scale    int
-	flags    cli.RulesFlags
 	rulebook *rules.Rulebook
+	// products has the codes of each copy, with commas between.
+	products []string
+	// overlays define the copies by the newest edition, and release1Overlays by the first.
+	overlays, release1Overlays []string
 }
 
-func newVenue(t *tools, scale int, products []string) (*venue, error) {
-	v := &venue{scale: scale, flags: cli.RulesFlags{Products: products}}
-	original, err := rules.Load()
+func newVenue(t *tools, scale int, names []string) (*venue, error) {
+	first, err := rules.Set{Edition: rules.FirstEdition}.Load()
 	if err != nil {
 		return nil, err
 	}
-	sources, _ := filepath.Glob(filepath.Join(t.repository, "pkg", "rules", "rulebook", "edition-*", "*.yaml")) // The pattern is well formed.
-	for n := 1; n < scale; n++ {
-		prefix := fmt.Sprintf("X%03d", n)
-		overlay, err := copyRulebook(sources, original, prefix)
-		if err != nil {
-			return nil, err
-		}
-		file := filepath.Join(t.scratch, prefix+".yaml")
-		if err := os.WriteFile(file, overlay, 0o600); err != nil {
-			return nil, err
-		}
-		v.flags.Rules = append(v.flags.Rules, file)
-		for _, code := range products {
-			if original.Product(code) != nil {
-				v.flags.Products = append(slices.Clip(v.flags.Products), prefix+code)
-			}
+	chosen, err := cli.RulesFlags{Products: names}.Load()
+	if err != nil {
+		return nil, err
+	}
+	var codes []string
+	for _, product := range chosen.Products() {
+		if first.Product(product.Code) != nil {
+			codes = append(codes, product.Code)
 		}
 	}
-	v.rulebook, err = v.flags.Load()
+	if len(codes) == 0 {
+		return nil, cli.Usagef("--products names nothing that release 1.0 has too")
+	}
+	v := &venue{scale: scale, products: []string{strings.Join(codes, ",")}}
+	for n := 1; n < scale; n++ {
+		v.products = append(v.products, prefixOf(n)+strings.Join(codes, ","+prefixOf(n)))
+	}
+	newest, err := rules.Load()
+	if err != nil {
+		return nil, err
+	}
+	if v.overlays, err = writeCopies(t, newest, scale); err != nil {
+		return nil, err
+	}
+	if v.release1Overlays, err = writeCopies(t, first, scale); err != nil {
+		return nil, err
+	}
+	v.rulebook, err = cli.RulesFlags{Rules: v.overlays, Products: strings.Split(strings.Join(v.products, ","), ",")}.Load()
 	return v, err
 }
 
+func prefixOf(n int) string { return fmt.Sprintf("X%03d", n) }
+
+// writeCopies writes an overlay for each copy of an edition's rulebook.
+func writeCopies(t *tools, original *rules.Rulebook, scale int) (files []string, err error) {
+	edition := original.Set().Edition
+	// The pattern is well formed.
+	sources, _ := filepath.Glob(filepath.Join(t.repository, "pkg", "rules", "rulebook", fmt.Sprintf("edition-[1-%d]", edition), "*.yaml"))
+	for n := 1; n < scale; n++ {
+		overlay, err := copyRulebook(sources, original, prefixOf(n))
+		if err != nil {
+			return nil, err
+		}
+		file := filepath.Join(t.scratch, fmt.Sprintf("%s-%d.yaml", prefixOf(n), edition))
+		if err := os.WriteFile(file, overlay, 0o600); err != nil {
+			return nil, err
+		}
+		files = append(files, file)
+	}
+	return files, nil
+}
+
 // args gives a command the venue's rulebook.
-func (v *venue) args() (args []string) {
-	for _, file := range v.flags.Rules {
+func (v *venue) args() []string         { return v.argsWith(v.overlays) }
+func (v *venue) release1Args() []string { return v.argsWith(v.release1Overlays) }
+
+func (v *venue) argsWith(overlays []string) (args []string) {
+	for _, file := range overlays {
 		args = append(args, "--rules="+file)
 	}
-	for _, product := range v.flags.Products {
-		args = append(args, "--products="+product)
+	for _, codes := range v.products {
+		args = append(args, "--products="+codes)
 	}
 	return args
 }

@@ -1,4 +1,5 @@
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.List;
 import java.util.StringJoiner;
 import java.util.TreeMap;
@@ -15,20 +16,27 @@ final class BookProcessor extends ContextualProcessor<String, Input, String, Out
   static final String STORE = "books";
 
   private static final int MAX_PRICE_MULTIPLE = 5;
+  private static final int MIN_PRICE_PERCENT = 10;
   private static final int MAX_SPREAD_STEPS = 500;
+  private static final int REPORT_MAX_MULTIPLE = 4;
+  private static final int REPORT_MIN_PERCENT = 15;
 
   private final Schedule schedule;
+  private final boolean withChains;
   private KeyValueStore<String, byte[]> store;
+  private ChainPublisher chains;
   private long timestamp;
 
-  BookProcessor(Schedule schedule) {
+  BookProcessor(Schedule schedule, boolean withChains) {
     this.schedule = schedule;
+    this.withChains = withChains;
   }
 
   @Override
   public void init(ProcessorContext<String, Output> context) {
     super.init(context);
     store = context.getStateStore(STORE);
+    chains = withChains ? new ChainPublisher(schedule, context, store) : null;
   }
 
   @Override
@@ -36,6 +44,8 @@ final class BookProcessor extends ContextualProcessor<String, Input, String, Out
     timestamp = record.timestamp();
     if (record.value() instanceof Input.Request request) {
       answer(record.key(), request);
+    } else if (record.value() instanceof Input.Report report) {
+      applyReport(report);
     } else {
       settle(record.key(), (Input.Settlement) record.value());
     }
@@ -101,30 +111,36 @@ final class BookProcessor extends ContextualProcessor<String, Input, String, Out
     if (date == series.expiry().lastTradingDay()) {
       if (stored != null) {
         expire(series, Chain.decode(stored), effective, price);
-        store.put(series.id(), null);
+        save(series, null, true);
       }
       return;
     }
     Chain chain = stored == null ? list(series, effective) : Chain.decode(stored);
+    chain.tradeDate = date;
     chain.price = price;
     addRangeStrikes(series, chain, effective);
-    store.put(series.id(), chain.encode());
+    save(series, chain, true);
+  }
+
+  /** Stores a series, or removes it if its chain is null. */
+  private void save(Schedule.Series series, Chain chain, boolean publish) {
+    if (publish && withChains) {
+      chains.changed(series.id());
+    }
+    store.put(series.id(), chain == null ? null : chain.encode());
   }
 
   private Chain list(Schedule.Series series, int effective) {
     Chain chain = new Chain();
-    Schedule.Product product = series.product();
-    send(series.id(), event("SeriesListed", series, chain, effective)
-        .raw("underlying", "[\"" + String.join("\",\"", series.expiry().legs()) + "\"]")
-        .date("last_trading_day", series.expiry().lastTradingDay())
-        .text("unit", product.unit()).text("exercise_style", product.style())
-        .text("basis", product.basis()).fields(series.expiry().specification()).text("rule", product.listingRule()));
+    send(series.id(), event("SeriesListed", series, chain, effective).listing(series).text("rule", series.product().listingRule()));
     return chain;
   }
 
   private void addRangeStrikes(Schedule.Series series, Chain chain, int effective) {
     TreeMap<Long, Ladder> needed = new TreeMap<>();
     List<Ladder> ladders = series.product().ladders();
+    chain.low = Long.MAX_VALUE;
+    chain.high = Long.MIN_VALUE;
     for (int i = 0; i < ladders.size(); i++) {
       int from = series.expiry().ladderFrom()[i];
       if (from == 0 || effective < from) {
@@ -133,6 +149,8 @@ final class BookProcessor extends ContextualProcessor<String, Input, String, Out
       Ladder ladder = ladders.get(i);
       Ladder.Range range = ladder.range(chain.price, (chain.ladders & 1 << i) == 0);
       chain.ladders |= 1 << i;
+      chain.low = Math.min(chain.low, range.low());
+      chain.high = Math.max(chain.high, range.high());
       long strike = ladder.ceil(series.product().spread() ? range.low() : Math.max(range.low(), 1));
       for (int at = chain.ceiling(strike); strike <= range.high(); strike += ladder.stepAt(strike)) {
         while (at < chain.size && chain.strikes[at] < strike) {
@@ -144,10 +162,65 @@ final class BookProcessor extends ContextualProcessor<String, Input, String, Out
       }
     }
     needed.forEach((strike, ladder) -> {
-      chain.add(strike, effective);
-      send(series.id(), strikeEvent("StrikeAdded", series, chain, effective, strike, "range")
+      chain.rangeAddedOn = chain.tradeDate;
+      send(series.id(), add(series, chain, effective, strike, Chain.Reason.RANGE)
           .text("rule", ladder.rule()).price("settlement", chain.price).text("ladder", ladder.name()));
     });
+  }
+
+  /** The benchmark sends each series a report after each day's prices, so none has to wait for its own. */
+  private void applyReport(Input.Report report) {
+    Schedule.Series series = schedule.series(report.series());
+    Chain chain = Chain.decode(store.get(series.id()));
+    if (!series.product().spread() && isInAnotherUnit(chain, report.held())) {
+      return;
+    }
+    long seq = chain.seq;
+    int effective = schedule.nextBusinessDay(chain.tradeDate);
+    for (long strike : report.held()) {
+      if (!chain.has(strike)) {
+        send(series.id(), add(series, chain, effective, strike, Chain.Reason.OPEN_INTEREST).text("rule", series.product().discretionRule()));
+      }
+    }
+    boolean counts = report.date() > chain.reportDate;
+    chain.reportDate = report.date();
+    countIdleDays(chain, report, counts);
+    if (counts && chain.rangeAddedOn == report.date() && series.product().delisting()) {
+      sweep(series, chain, effective);
+    }
+    save(series, chain, chain.seq != seq);
+  }
+
+  private static boolean isInAnotherUnit(Chain chain, long[] held) {
+    int strays = 0;
+    for (long strike : held) {
+      if ((100 * strike < REPORT_MIN_PERCENT * chain.price || strike > REPORT_MAX_MULTIPLE * chain.price) && !chain.has(strike)) {
+        strays++;
+      }
+    }
+    return 2 * strays > held.length;
+  }
+
+  private static void countIdleDays(Chain chain, Input.Report report, boolean counts) {
+    for (int i = 0; i < chain.size; i++) {
+      long strike = chain.strikes[i];
+      if (chain.low <= strike && strike <= chain.high
+          || Arrays.binarySearch(report.held(), strike) >= 0 || Arrays.binarySearch(report.traded(), strike) >= 0) {
+        chain.idleDays[i] = 0;
+      } else if (counts && chain.keptThrough[i] < report.date() && chain.idleDays[i] < Byte.MAX_VALUE) {
+        chain.idleDays[i]++;
+      }
+    }
+  }
+
+  private void sweep(Schedule.Series series, Chain chain, int effective) {
+    for (int i = 0; i < chain.size; i++) {
+      if (chain.idleDays[i] > series.product().keepDays()) {
+        send(series.id(), strikeEvent("StrikeDelisted", series, chain, effective, chain.strikes[i], "out_of_range")
+            .text("rule", series.product().discretionRule()));
+        chain.remove(i--);
+      }
+    }
   }
 
   private void expire(Schedule.Series series, Chain chain, int effective, long price) {
@@ -157,7 +230,7 @@ final class BookProcessor extends ContextualProcessor<String, Input, String, Out
       long strike = chain.strikes[i];
       send(series.id(), strikeEvent("StrikeDelisted", series, chain, effective, strike, "expired").text("rule", product.expiryRule()));
       if (strike != price) {
-        (strike < price ? calls : puts).add('"' + Prices.format(strike) + '"');
+        (strike < price ? calls : puts).add(Prices.append(new StringBuilder("\""), strike).append('"'));
       }
     }
     Output outcome = event("SeriesExpired", series, chain, effective)
@@ -170,7 +243,7 @@ final class BookProcessor extends ContextualProcessor<String, Input, String, Out
   }
 
   private void answer(String book, Input.Request request) {
-    Output answer = new Output(Output.ANSWER).escaped("request_id", request.id())
+    Output answer = Output.answer().escaped("request_id", request.id())
         .escaped("requester", request.requester()).text("series", request.series()).price("strike", request.strike());
     decide(book, request, answer);
     send(request.id(), answer);
@@ -203,18 +276,19 @@ final class BookProcessor extends ContextualProcessor<String, Input, String, Out
         reject(answer, fault);
         return;
       }
-      chain.add(request.strike(), date);
-      send(series.id(), strikeEvent("StrikeAdded", series, chain, date, request.strike(), "request")
+      send(series.id(), add(series, chain, date, request.strike(), Chain.Reason.REQUEST)
           .text("rule", series.product().requestRule()).escaped("request_id", request.id()));
-      store.put(series.id(), chain.encode());
     }
-    int effective = chain.dates[chain.ceiling(request.strike())];
+    int at = chain.ceiling(request.strike()), effective = chain.dates[at];
+    chain.keptThrough[at] = (char) date;
+    chain.idleDays[at] = 0;
+    save(series, chain, added);
     store.put(key, ByteBuffer.allocate(Long.BYTES + 1 + Integer.BYTES).putLong(request.strike()).put((byte) (added ? 1 : 0)).putInt(effective).array());
     accept(answer, added, effective);
   }
 
   private static String faultOf(Schedule.Product product, Chain chain, long strike) {
-    if (!product.spread() && (strike <= 0 || strike > MAX_PRICE_MULTIPLE * chain.price)) {
+    if (!product.spread() && (100 * strike < MIN_PRICE_PERCENT * chain.price || strike > MAX_PRICE_MULTIPLE * chain.price)) {
       return "implausible_strike";
     }
     for (int i = 0; i < product.ladders().size(); i++) {
@@ -236,9 +310,13 @@ final class BookProcessor extends ContextualProcessor<String, Input, String, Out
   }
 
   private static Output event(String type, Schedule.Series series, Chain chain, int effective) {
-    String id = series.id();
-    return new Output(type).text("series", id).raw("seq", ++chain.seq)
-        .date("effective_date", effective).text("product", id.substring(0, id.indexOf('-')));
+    return Output.event(type).head(series, ++chain.seq, effective);
+  }
+
+  /** Lists a strike, and returns the start of its event. */
+  private static Output add(Schedule.Series series, Chain chain, int effective, long strike, Chain.Reason reason) {
+    chain.add(strike, effective, reason);
+    return strikeEvent("StrikeAdded", series, chain, effective, strike, reason.word);
   }
 
   private static Output strikeEvent(String type, Schedule.Series series, Chain chain, int effective, long strike, String reason) {

@@ -20,12 +20,12 @@ import org.apache.kafka.streams.kstream.Repartitioned;
 import org.apache.kafka.streams.state.Stores;
 
 /**
- * The benchmark's peer: the range, request and expiry work as a Kafka Streams application, with
- * exactly_once_v2, a repartition by book and a RocksDB store.
+ * The benchmark's peer: the range, open interest, request and expiry work as a Kafka Streams
+ * application, with exactly_once_v2, a repartition by book and a RocksDB store.
  *
- * <p>Arguments: brokers, topic prefix, partitions, schedule file, state folder. It then takes
- * orders on standard input, so that one warm JVM can run under several settings, and answers each
- * with a line on file descriptor 3:
+ * <p>Arguments: brokers, topic prefix, partitions, schedule file, state folder, and whether to
+ * publish chains. It then takes orders on standard input, so that one warm JVM can run under
+ * several settings, and answers each with a line on file descriptor 3:
  *
  * <pre>
  * start commit.interval.ms=5 producer.linger.ms=0
@@ -39,6 +39,7 @@ public final class Peer {
     String prefix = args[1];
     int partitions = Integer.parseInt(args[2]);
     Schedule schedule = Schedule.read(Path.of(args[3]));
+    boolean withChains = Boolean.parseBoolean(args[5]);
 
     BufferedReader orders = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
     PrintStream replies = new PrintStream(new FileOutputStream("/dev/fd/3"), true, StandardCharsets.UTF_8);
@@ -49,7 +50,7 @@ public final class Peer {
       streams = null;
       if (words.get(0).equals("start")) {
         Properties settings = settings(args[0], prefix, args[4], words.subList(1, words.size()));
-        streams = new KafkaStreams(topology(prefix, partitions, schedule), settings);
+        streams = new KafkaStreams(topology(prefix, partitions, schedule, withChains), settings);
         streams.setUncaughtExceptionHandler(
             failure -> {
               failure.printStackTrace();
@@ -76,28 +77,27 @@ public final class Peer {
     return settings;
   }
 
-  private static Topology topology(String prefix, int partitions, Schedule schedule) {
+  private static Topology topology(String prefix, int partitions, Schedule schedule, boolean withChains) {
     StreamsBuilder builder = new StreamsBuilder();
     builder.addStateStore(
         Stores.keyValueStoreBuilder(Stores.persistentKeyValueStore(BookProcessor.STORE), Serdes.String(), Serdes.ByteArray())
             .withCachingEnabled());
-    String events = prefix + ".events";
-    String answers = prefix + ".answers";
+    String[] topics = {prefix + ".events", prefix + ".answers", prefix + ".chains"};
     builder
         .stream(List.of(prefix + ".settlements", prefix + ".requests"), Consumed.with(Serdes.ByteArray(), Serdes.ByteArray()))
         .flatMap((key, json) -> route(schedule, Input.parse(json)))
         .repartition(Repartitioned.with(Serdes.String(), Input.SERDE).withName("journal").withNumberOfPartitions(partitions))
-        .process(() -> new BookProcessor(schedule), BookProcessor.STORE)
-        .to((key, output, context) -> output.isAnswer() ? answers : events, Produced.with(Serdes.String(), Output.SERDE));
+        .process(() -> new BookProcessor(schedule, withChains), BookProcessor.STORE)
+        .to((key, output, context) -> topics[output.topic.ordinal()], Produced.with(Serdes.String(), Output.SERDE));
     return builder.build();
   }
 
   private static List<KeyValue<String, Input>> route(Schedule schedule, Input input) {
-    List<String> books =
-        input instanceof Input.Request request
-            ? List.of(schedule.series(request.series()).book())
-            : schedule.booksOf(((Input.Settlement) input).contract());
-    return books.stream().map(book -> KeyValue.pair(book, input)).toList();
+    if (input instanceof Input.Settlement settlement) {
+      return schedule.booksOf(settlement.contract()).stream().map(book -> KeyValue.pair(book, input)).toList();
+    }
+    String series = input instanceof Input.Report report ? report.series() : ((Input.Request) input).series();
+    return List.of(KeyValue.pair(schedule.series(series).book(), input));
   }
 
   /** Leaves the group, which Streams does not by default: the next start would wait out the session. */

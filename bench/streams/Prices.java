@@ -10,16 +10,21 @@ final class Prices {
     return new BigDecimal(text).movePointRight(6).longValueExact();
   }
 
-  /** Returns the price with no trailing zeros. */
-  static String format(long price) {
-    if (price % ONE == 0) {
-      return Long.toString(price / ONE);
+  /** Writes the price with no trailing zeros. */
+  static StringBuilder append(StringBuilder text, long price) {
+    if (price < 0) {
+      text.append('-');
+      price = -price;
     }
-    int scale = 6;
-    for (; price % 10 == 0; price /= 10) {
-      scale--;
+    text.append(price / ONE);
+    long fraction = price % ONE;
+    if (fraction != 0) {
+      text.append('.');
     }
-    return BigDecimal.valueOf(price, scale).toPlainString();
+    for (; fraction != 0; fraction = fraction * 10 % ONE) {
+      text.append((char) ('0' + fraction * 10 / ONE));
+    }
+    return text;
   }
 
   /** Returns the multiple of the step that is nearest the price; midway, the larger. */

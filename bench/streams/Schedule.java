@@ -18,7 +18,7 @@ final class Schedule {
   record Product(
       String book, String unit, String style, String basis, boolean spread, boolean cashSettled,
       long[] weights, long rounding, String listingRule, String requestRule, String expiryRule,
-      List<Ladder> ladders, List<Expiry> expiries) {
+      String discretionRule, boolean delisting, int keepDays, List<Ladder> ladders, List<Expiry> expiries) {
 
     long price(long[] legs) {
       long thousandfold = 0;
