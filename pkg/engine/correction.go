@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"hash/fnv"
+	"iter"
 	"slices"
 	"strings"
 
@@ -206,4 +207,14 @@ func counted(n int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprint(n, " ", noun)
+}
+
+func (b *Book) restingOn(contract events.Contract) iter.Seq[*Series] {
+	return func(yield func(*Series) bool) {
+		for _, s := range b.series {
+			if slices.Contains(s.Underlying, contract) && !yield(s) {
+				return
+			}
+		}
+	}
 }

@@ -65,12 +65,13 @@ func (d decision) addRangeStrikes(s *Series, effective calendar.Date) {
 	needed = slices.CompactFunc(needed, func(a, b rangeStrike) bool { return a.price == b.price })
 	s.RangeAddedOn = s.TradeDate
 	s.makeRoom(len(needed))
-	settlement := new(s.Price)
-	for _, strike := range needed {
-		d.add(s, effective, &events.StrikeAdded{
+	settlement, added := new(s.Price), make([]events.StrikeAdded, len(needed))
+	for i, strike := range needed {
+		added[i] = events.StrikeAdded{
 			Strike: strike.price, Reason: events.ReasonRange,
 			Rule: strike.ladder.Rule, Settlement: settlement, Ladder: strike.ladder.Name,
-		})
+		}
+		d.add(s, effective, &added[i])
 	}
 }
 

@@ -28,8 +28,8 @@ func (e *Engine) isGap(days *calendar.Calendar, from, to calendar.Date) bool {
 // moved on. So a feed that really resumes loses nothing.
 //
 // It goes by the future's own prices, so every book that they feed decides alike.
-func (d decision) checkGap(in *events.SettlementPrice, future *rules.Future) *events.Refusal {
-	book, latest := d.book, d.book.latestOf(in.Future)
+func (d decision) checkGap(in *events.SettlementPrice, future *rules.Future, latest calendar.Date) *events.Refusal {
+	book := d.book
 	aside := book.takeSetAside(in.Future)
 	if !d.isGap(d.calendar, latest, in.TradeDate) {
 		return nil

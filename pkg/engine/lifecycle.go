@@ -154,8 +154,10 @@ func (d decision) expire(s *Series, final *events.Price) {
 	effective := d.calendar.Next(s.LastTradingDay)
 	rule := s.cite(effective).Expiry
 	if !s.Expired {
-		for _, strike := range s.Strikes {
-			d.announceDelisting(s, effective, &events.StrikeDelisted{Strike: strike.Price, Reason: events.ReasonExpired, Rule: rule})
+		delisted := make([]events.StrikeDelisted, len(s.Strikes))
+		for i, strike := range s.Strikes {
+			delisted[i] = events.StrikeDelisted{Strike: strike.Price, Reason: events.ReasonExpired, Rule: rule}
+			d.announceDelisting(s, effective, &delisted[i])
 		}
 	}
 	outcome := &events.SeriesExpired{

@@ -53,7 +53,7 @@ func (d decision) report(in *events.OpenInterest) *events.Refusal {
 		return nil // It has no effect, whether it comes before the final price or after.
 	case spec.LastTradingDay < max(in.TradeDate, d.book.Date) || s != nil && s.Expired:
 		return expired(&spec, s)
-	case !d.book.hasListed(spec.ID) && !InCycle(&spec, d.calendar.Next(in.TradeDate)):
+	case (s == nil || s.Seq == 0) && !InCycle(&spec, d.calendar.Next(in.TradeDate)):
 		return events.Refuse(events.CodeSeriesNotListed, "%s is not listed, and the listing cycle does not reach it on %s", spec.ID, in.TradeDate)
 	}
 	if refusal := d.checkUnit(s, &spec, report); refusal != nil {

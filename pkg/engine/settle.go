@@ -1,9 +1,9 @@
 package engine
 
 import (
-	"iter"
 	"slices"
 
+	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
 )
@@ -16,13 +16,14 @@ func (d decision) settle(in *events.SettlementPrice) *events.Refusal {
 	}
 	book, price := d.book, ContractPrice{in.Contract(), in.TradeDate, in.Price}
 	price.Contract.Future = future.Code // Strings that share their bytes compare without being read.
-	if refusal := d.checkFresh(in); refusal != nil {
+	latest := book.latestOf(future.Code)
+	if refusal := d.checkFresh(in, latest); refusal != nil {
 		return refusal
 	}
 	if last := book.price(price.Contract); last != nil && *last == price {
 		return nil
 	}
-	if refusal := d.checkGap(in, future); refusal != nil {
+	if refusal := d.checkGap(in, future, latest); refusal != nil {
 		return refusal
 	}
 	if refusal := d.checkMove(in, future); refusal != nil {
@@ -46,17 +47,9 @@ func (d decision) accept(price ContractPrice, future *rules.Future) {
 		d.retirePassed()
 	}
 	d.listDue(price.Contract)
-	for s := range book.restingOn(price.Contract) {
-		d.settleSeries(s)
-	}
-}
-
-func (b *Book) restingOn(contract events.Contract) iter.Seq[*Series] {
-	return func(yield func(*Series) bool) {
-		for _, s := range b.series {
-			if slices.Contains(s.Underlying, contract) && !yield(s) {
-				return
-			}
+	for _, s := range book.series {
+		if s.LastTradingDay >= book.Date && slices.Contains(s.Underlying, price.Contract) {
+			d.settleSeries(s)
 		}
 	}
 }
@@ -86,15 +79,15 @@ func (d decision) isDue(s *Series) bool {
 
 // checkFresh goes by the future's own date. So a spread book that has seen
 // the same prices accepts just those that the future's book does.
-func (d decision) checkFresh(in *events.SettlementPrice) *events.Refusal {
-	if d.book.latestOf(in.Future) > in.TradeDate {
+func (d decision) checkFresh(in *events.SettlementPrice, latest calendar.Date) *events.Refusal {
+	if latest > in.TradeDate {
 		return events.Refuse(events.CodeStale, "%s's price for %s is stale: %s has settled for %s", in.Contract(), in.TradeDate, in.Future, d.book.Date)
 	}
 	return nil
 }
 
 func (d decision) checkMove(in *events.SettlementPrice, future *rules.Future) *events.Refusal {
-	last := d.book.price(in.Contract())
+	last := d.book.price(events.Contract{Future: future.Code, Month: in.Month})
 	if in.Confirmed || last == nil || future.AllowsMove(last.Price, in.Price) {
 		return nil
 	}
