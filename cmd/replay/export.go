@@ -80,7 +80,7 @@ func (c *exportCmd) Run(ctx context.Context, env *cli.Env) error {
 		}
 		return c.File.Write(ctx, env, export.Chains(liveChains(market), options))
 	}
-	if refusal := history.CheckDate(on, max(on, chicago.Today()), rulebook.Calendar()); refusal != nil {
+	if refusal := history.CheckDateOfAny(on, max(on, chicago.Today()), rulebook); refusal != nil {
 		return refusal
 	}
 	if c.File.Changes {

@@ -5,7 +5,7 @@
 // listings. It gives them only open interest. No log line, metric, key or error
 // here may hold a member or an account.
 //
-//	clearing.go   Run connects, and starts the loop
+//	clearing.go   Run starts the loop
 //	core.go       the topics, the rules in force, and routing
 //	route.go      an input's entry, with the checks that need a clock
 //	entry.go      the journal's format
@@ -21,19 +21,14 @@ package clearing
 
 import (
 	"context"
-	"errors"
-	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/strikeline/strikeline/internal/cli"
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/live/lag"
 	"github.com/strikeline/strikeline/internal/live/loop"
 	"github.com/strikeline/strikeline/pkg/rules"
 )
-
-const metadataMinAge = 100 * time.Millisecond
 
 // Config is one instance's settings.
 type Config struct {
@@ -46,39 +41,18 @@ type Config struct {
 	Waiting *Waiting
 }
 
-// Run processes until ctx ends, then finishes the transaction in hand, leaves
-// the group and returns nil. It returns an error only for what a person must put right.
-func Run(ctx context.Context, config Config) (err error) {
-	defer func() {
-		if errors.Is(err, context.Canceled) && ctx.Err() != nil {
-			err = nil
-		}
-		config.Metrics.Stopped(err)
-	}()
-	config.Metrics.Identify(cli.Version(), config.Rulebook.Fingerprint())
-	config.Metrics.Beat()
-
-	l, err := loop.Open(config.Config)
-	if err != nil {
-		return err
+// Run is [loop.Serve] for clearing.
+func Run(ctx context.Context, config Config) error {
+	service := loop.Service{
+		Kafka: config.Kafka, Rulebook: config.Rulebook.Fingerprint(),
+		NewCore: func(_ context.Context, _ *loop.Loop, admin *kgo.Client) loop.Core { return newCore(config, admin) },
 	}
-	defer l.Close()
-	admin, err := config.Kafka.Connect(ctx, kgo.MetadataMinAge(metadataMinAge))
-	if err != nil {
-		return err
-	}
-	defer admin.Close()
 	if config.Topics.CreateTopics {
-		warnings, err := config.Topics.CreateClearing(ctx, admin, config.Kafka.Topics())
-		if err != nil {
-			return err
-		}
-		for _, warning := range warnings {
-			config.Log.Warn().Msg(warning)
+		service.CreateTopics = func(ctx context.Context, admin *kgo.Client) ([]string, error) {
+			return config.Topics.CreateClearing(ctx, admin, config.Kafka.Topics())
 		}
 	}
-	config.Log.Info().Str("instance", l.InstanceID).Str("release", cli.Version()).Msg("starting")
-	return l.Run(ctx, admin, newCore(config, admin))
+	return loop.Serve(ctx, config.Config, service)
 }
 
 // Lag returns the configuration that watches all that the service consumes.

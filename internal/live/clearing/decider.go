@@ -3,14 +3,12 @@ package clearing
 import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/live/loop"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/exercise"
 	"github.com/strikeline/strikeline/pkg/state"
 )
-
-// feedKey is that of `processor send`, so that open interest keeps its order among the settlements.
-const feedKey = "feed"
 
 // decider is one journal partition, as the loop sees it.
 type decider struct {
@@ -52,7 +50,7 @@ func (d *decider) Decide(tx *loop.Transaction, record *kgo.Record, _ any) error 
 		d.observe(tx, out)
 	}
 	if fx.openInterest != nil {
-		tx.Publish(d.names.Settlements, tx.Key(feedKey), fx.openInterest, rulebook)
+		tx.Publish(d.names.Settlements, tx.Key(cluster.FeedKey), fx.openInterest, rulebook)
 	}
 	if fx.work != nil {
 		tx.JournalEncoded(d.partition.number, keyWork, fx.work.encode())

@@ -11,6 +11,7 @@ import (
 
 	"github.com/strikeline/strikeline/internal/live/journal"
 	"github.com/strikeline/strikeline/internal/live/ruleset"
+	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/internal/wire"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/exercise"
@@ -72,7 +73,7 @@ func (p *Partition) apply(record *kgo.Record) (fx effects, err error) {
 	e, err := parseEntry(record.Value)
 	switch {
 	case errors.Is(err, wire.ErrNewer):
-		return fx, journal.ErrorAt(record, err)
+		return fx, topicread.ErrorAt(record, err)
 	case err != nil:
 		fx.publish(fmt.Sprint("_journal-", p.number), &events.InputRejected{
 			Code: events.CodeWrongTopic, Message: fmt.Sprintf("%v; only the clearing service may write to %s", err, record.Topic),
@@ -90,7 +91,7 @@ func (p *Partition) apply(record *kgo.Record) (fx effects, err error) {
 	// Work goes by the rules of the input before it, so that rules never go back.
 	if e.kind == kindInput {
 		if err := p.use(e.ruleSet); err != nil {
-			return fx, journal.ErrorAt(record, err)
+			return fx, topicread.ErrorAt(record, err)
 		}
 	}
 	var due bool

@@ -57,7 +57,7 @@ func NewSeed() string { return rand.Text() }
 // checkDate lets an instruction be given in the evening for the next trade date.
 func checkDate(rulebook *rules.Rulebook, in events.ClearingInput, now time.Time) *events.Refusal {
 	today := chicago.Date(now)
-	if _, ok := in.(*events.ExerciseInstruction); in.Date() <= today || ok && in.Date() == rulebook.Calendar().Next(today) {
+	if instruction, ok := in.(*events.ExerciseInstruction); in.Date() <= today || ok && in.Date() == rulebook.CalendarOf(instruction.Series.Product).Next(today) {
 		return nil
 	}
 	return events.Refuse(events.CodeFutureDate, "trade date %s has not come; today in Chicago is %s", in.Date(), today)

@@ -8,7 +8,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
-	"github.com/strikeline/strikeline/internal/live/journal"
+	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/events"
 )
 
@@ -51,7 +51,7 @@ func (t *Tail) Read(ctx context.Context, see func(events.Record)) error {
 		case err == nil:
 			see(record)
 		case !errors.Is(err, events.ErrUnknownEvent):
-			return journal.ErrorAt(raw, err)
+			return topicread.ErrorAt(raw, err)
 		}
 		return nil
 	})

@@ -88,3 +88,7 @@ func lookUp(ctx context.Context, client *kgo.Client, names []string) (metadata, 
 	topics, brokers, err := topicread.LookUp(ctx, client, names...)
 	return metadata{topics, brokers}, err
 }
+
+// FeedKey puts all of the feed on one partition, however many the topic has. A key
+// per future would not do: a spread needs its legs' prices in date order too.
+const FeedKey = "feed"

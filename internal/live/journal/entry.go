@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/segmentio/encoding/json"
-	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/wire"
 	"github.com/strikeline/strikeline/pkg/events"
@@ -198,9 +197,4 @@ func (e *Entry) Rejection() *events.InputRejected {
 // Quote returns an input as its reject shows it.
 func Quote(input []byte) string {
 	return strings.ToValidUTF8(string(input[:min(len(input), maxQuoted)]), "\uFFFD")
-}
-
-// ErrorAt names the record that an error is about.
-func ErrorAt(record *kgo.Record, err error) error {
-	return fmt.Errorf("%s partition %d, offset %d: %w", record.Topic, record.Partition, record.Offset, err)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
+	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/state"
 )
 
@@ -100,7 +101,7 @@ func (c *cursor) read(ctx context.Context, options []kgo.Opt, span cluster.Span,
 		var entry Entry
 		err := entry.Parse(record.Key, record.Value)
 		if errors.Is(err, ErrNewer) {
-			return ErrorAt(record, err)
+			return topicread.ErrorAt(record, err)
 		}
 		if err != nil || !c.wanted(&entry) {
 			return nil // A stray record was no input, and the processor has rejected it.

@@ -2,7 +2,8 @@
 //
 // To follow a record, read in this order:
 //
-//	loop.go         Run starts a session, and another whenever one fails
+//	serve.go        Serve takes the data folder, and connects
+//	loop.go         the loop starts a session, and another whenever one fails
 //	session.go      a session joins the group, and polls
 //	agenda.go       what was polled waits in the inbox, where requests go first
 //	transaction.go  a transaction routes inputs, and decides journal entries
@@ -78,17 +79,18 @@ func DefaultInstanceID(dataDir string) string {
 // A Loop is what outlives a session.
 type Loop struct {
 	Config
-	copy   *localCopy
-	bell   bell
-	rejoin atomic.Bool
-	ready  sync.Once
+	copy    *localCopy
+	bell    bell
+	rejoin  atomic.Bool
+	ready   sync.Once
+	helpers sync.WaitGroup
 
 	core  Core
 	admin *kgo.Client // for all but the group's own traffic
 }
 
-// Open takes the data folder, until [Loop.Close].
-func Open(config Config) (*Loop, error) {
+// open takes the data folder.
+func open(config Config) (*Loop, error) {
 	if err := config.Tuning.Validate(); err != nil {
 		return nil, err
 	}
@@ -97,9 +99,6 @@ func Open(config Config) (*Loop, error) {
 	local, err := openLocalCopy(config)
 	return &Loop{Config: config, copy: local}, err
 }
-
-// Close frees the data folder.
-func (l *Loop) Close() { l.copy.close() }
 
 // Wake has the loop ask its core for news. Any goroutine may call it.
 func (l *Loop) Wake() { l.bell.ring() }
@@ -110,12 +109,9 @@ func (l *Loop) Rejoin() {
 	l.Wake()
 }
 
-// Run processes until ctx ends, then finishes the transaction in hand, leaves
-// the group and returns nil. It returns an error only for what a person must put
-// right. To every other failure it has one answer: forget what is in memory, and
-// begin again from what Kafka has committed.
-func (l *Loop) Run(ctx context.Context, admin *kgo.Client, core Core) error {
-	l.admin, l.core = admin, core
+// run has one answer to every failure that is not fatal: forget what is in
+// memory, and begin again from what Kafka has committed.
+func (l *Loop) run(ctx context.Context) error {
 	for pause := firstPause; ; {
 		committed, err := l.runSession(ctx)
 		switch {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/strikeline/strikeline/internal/edge/registry"
 	"github.com/strikeline/strikeline/internal/live/journal"
+	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/calendar"
 	"github.com/strikeline/strikeline/pkg/events"
 )
@@ -36,7 +37,7 @@ func (c *core) routeUnwrapped(ctx context.Context, record *kgo.Record, topicID [
 	if refusal.Code == events.CodeSchemaUnavailable {
 		// The feed is in order, so it waits. A requester must not be able to stop it.
 		if trusted || errors.Is(ctx.Err(), context.Canceled) {
-			return nil, nil, journal.ErrorAt(record, err)
+			return nil, nil, topicread.ErrorAt(record, err)
 		}
 		c.rejectLog.Warn().Err(err).Msg("cannot read a request")
 	}

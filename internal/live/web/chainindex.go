@@ -62,7 +62,7 @@ func (x *chainIndex) take(record *kgo.Record) error {
 		entry.summary, err = summarize(record.Value)
 	}
 	if err != nil {
-		return unreadable(record, err)
+		return topicread.ErrorAt(record, err)
 	}
 	x.mu.Lock()
 	defer x.mu.Unlock()
@@ -102,10 +102,6 @@ func summarize(value []byte) (seriesSummary, error) {
 		}
 	}
 	return summary, err
-}
-
-func unreadable(record *kgo.Record, err error) error {
-	return fmt.Errorf("%s partition %d offset %d: %w", record.Topic, record.Partition, record.Offset, err)
 }
 
 // summaries returns those of the wanted series, in no order.

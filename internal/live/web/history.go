@@ -42,7 +42,7 @@ func (s *Server) pastChain(r *http.Request) (events.Chain, *problem) {
 	if problem != nil {
 		return events.Chain{}, problem
 	}
-	if refusal := history.CheckDate(on, chicago.Today(), s.rules.Load().Calendar()); refusal != nil {
+	if refusal := history.CheckDate(on, chicago.Today(), s.rules.Load().CalendarOf(series.Product)); refusal != nil {
 		return events.Chain{}, problemf(http.StatusBadRequest, string(refusal.Code), "on: %v", refusal)
 	}
 	past, problem := s.readHistory(r, series)

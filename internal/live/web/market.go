@@ -108,7 +108,7 @@ func (m *liveMarket) followEvents(ctx context.Context, records iter.Seq2[*kgo.Re
 	return each(records, func(record *kgo.Record) error {
 		event, head, err := readEvent(record.Value)
 		if err != nil {
-			return unreadable(record, err)
+			return topicread.ErrorAt(record, err)
 		}
 		if last, seen := lastSeq[head.Series]; seen && head.Seq != last+1 {
 			return fmt.Errorf("%w: %s: expected seq %d, got %d", client.ErrGap, head.Series, last+1, head.Seq)

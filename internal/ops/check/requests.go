@@ -13,6 +13,7 @@ import (
 
 	"github.com/strikeline/strikeline/internal/edge/registry"
 	"github.com/strikeline/strikeline/internal/live/journal"
+	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/events"
 )
 
@@ -94,7 +95,7 @@ func (a *audit) unwrap(ctx context.Context, r *kgo.Record) (err error) {
 		return nil
 	}
 	if r.Value, err = a.Inputs.Plain(ctx, r.Value); err != nil {
-		return journal.ErrorAt(r, err)
+		return topicread.ErrorAt(r, err)
 	}
 	return nil
 }

@@ -9,12 +9,9 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/feed"
+	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/pkg/events"
 )
-
-// orderKey puts all records on one partition, however many the topic has. A key
-// per future would not do: a spread needs its legs' prices in date order too.
-var orderKey = []byte("feed")
 
 // Publisher writes inputs to the feed topic, in the order given.
 type Publisher struct {
@@ -52,7 +49,7 @@ func (p *Publisher) produce(ctx context.Context, value []byte, done func(*kgo.Re
 	if err := p.err(); err != nil {
 		return err
 	}
-	p.client.Produce(ctx, &kgo.Record{Topic: p.topic, Key: orderKey, Value: value}, done)
+	p.client.Produce(ctx, &kgo.Record{Topic: p.topic, Key: []byte(cluster.FeedKey), Value: value}, done)
 	return nil
 }
 

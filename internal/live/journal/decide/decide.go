@@ -13,6 +13,7 @@ import (
 	"github.com/strikeline/strikeline/internal/live/journal"
 	"github.com/strikeline/strikeline/internal/live/journal/route"
 	"github.com/strikeline/strikeline/internal/live/ruleset"
+	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/engine"
 	"github.com/strikeline/strikeline/pkg/events"
 	"github.com/strikeline/strikeline/pkg/rules"
@@ -120,14 +121,14 @@ func (d *Decider) DecideRouted(record *kgo.Record, in events.Input) (*Outcome, e
 	o := &d.outcome
 	switch err := o.Entry.Parse(record.Key, record.Value); {
 	case errors.Is(err, journal.ErrNewer):
-		return nil, journal.ErrorAt(record, err)
+		return nil, topicread.ErrorAt(record, err)
 	case err != nil:
 		o.Entry = d.stray(record, err)
 	case o.Entry.Partitions != d.Journal.Partitions:
-		return nil, journal.ErrorAt(record, journal.Resized(o.Entry.Partitions, d.Journal.Partitions))
+		return nil, topicread.ErrorAt(record, journal.Resized(o.Entry.Partitions, d.Journal.Partitions))
 	}
 	if err := d.advance(o); err != nil {
-		return nil, journal.ErrorAt(record, err)
+		return nil, topicread.ErrorAt(record, err)
 	}
 	if o.Entry.Kind == journal.KindInput {
 		d.take(o, in)
