@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"cmp"
 	"fmt"
 	"time"
 )
@@ -78,8 +77,8 @@ func (l *loader) checkEdition() error {
 	}
 	var err error
 	refuse := func(at place, key string, given bool) {
-		if given {
-			err = cmp.Or(err, at.at(key).errorf("%s needs edition 2 of the rulebook, and this runs on edition 1; run `processor upgrade` first", key))
+		if given && err == nil { // Finding a line means reading the overlay again.
+			err = at.at(key).errorf("%s needs edition 2 of the rulebook, and this runs on edition 1; run `processor upgrade` first", key)
 		}
 	}
 	for _, root := range l.documents {

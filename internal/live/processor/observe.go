@@ -65,12 +65,12 @@ func sampled(log zerolog.Logger) zerolog.Logger {
 // observeTakeover raises the alarm if the flags are not those that last decided a partition.
 func (c *core) observeTakeover(partition *state.Partition) {
 	last := partition.Progress().Decider()
-	flags, err := c.standing.flags.On(last.Edition)
 	// Format 1 records new rules only with the next input, which an empty partition may never get.
-	if err != nil || last.Rulebook == flags.Fingerprint() || last.RuleSet == "" && !hasLiveSeries(partition) {
+	if last.RuleSet == "" && !hasLiveSeries(partition) {
 		return
 	}
-	if !c.isFirstMention("replaced", last.Rulebook) {
+	flags, err := c.standing.flags.On(last.Edition)
+	if err != nil || last.Rulebook == flags.Fingerprint() || !c.isFirstMention("replaced", last.Rulebook) {
 		return
 	}
 	change := "replaces rules that format 1 knows only by their fingerprint with " + ruleset.Describe(flags.Set())
