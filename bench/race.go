@@ -6,7 +6,7 @@ import (
 )
 
 // warmRepeats is how often a peer's warm-up gives each price and report. The
-// simulated market has too few days to warm a JVM otherwise.
+// simulated market has too few days to warm a JVM otherwise, unless they are very large.
 const warmRepeats = 4
 
 // race is the contenders that go through a venue's whole market. Those that were not asked for are nil.
@@ -88,7 +88,7 @@ func (h *heat) warmUp(lanes []*lane) error {
 	h.together(lanes, func(ctx context.Context, l *lane) error {
 		b := days
 		if _, isPeer := l.contender.(*peer); isPeer {
-			b.days = append(b.days[:1:1], backlog{days: b.days[1:]}.repeated(warmRepeats).days...)
+			b.days = append(b.days[:1:1], backlog{days: b.days[1:]}.repeated(min(warmRepeats, h.shortDays())).days...)
 		}
 		if err := l.play(ctx, b); err != nil {
 			return err

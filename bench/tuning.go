@@ -18,9 +18,9 @@ var tunings = map[string]map[int]tuning{
 	},
 	// Its memory is not measured, so it has heap to spare.
 	lighterPeer: {
-		1:   {512, 10, 100, 1, "none"},
-		10:  {512, 32, 300, 1, "none"},
-		100: {1024, 32, 300, 1, "none"},
+		1:   {512, 10, 100, 1, "lz4"},
+		10:  {512, 32, 300, 1, "lz4"},
+		100: {1024, 32, 300, 1, "lz4"},
 	},
 }
 
