@@ -36,11 +36,12 @@ func (s *session) nextUrgent() *queue {
 	})
 }
 
+// nextOrdinary leaves out what is urgent, or a flood in the journal would take the feed's turn too.
 func (s *session) nextOrdinary() *queue {
-	if q := s.inbox.first(func(q *queue) bool { return q.topic == s.topology.Journal }); q != nil || s.shortcut.holdsFeed() {
+	if q := s.inbox.first(func(q *queue) bool { return q.topic == s.topology.Journal && q.urgent == 0 }); q != nil || s.shortcut.holdsFeed() {
 		return q
 	}
-	return s.inbox.first(s.isBacklog)
+	return s.inbox.first(func(q *queue) bool { return s.isBacklog(q) && q.urgent == 0 })
 }
 
 func (s *session) isBacklog(q *queue) bool { return q.topic != s.topology.Requests }

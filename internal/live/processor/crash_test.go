@@ -165,9 +165,7 @@ func TestOwnerPausedPastItsSessionPublishesNothing(t *testing.T) {
 			r.sendDays(3)
 			r.check()
 			resume()
-			r.await("the old owner's transaction to fail", func() bool {
-				return zombie.metric(`transactions_total{outcome="aborted"}`)+zombie.metric(`transactions_total{outcome="unknown"}`) > 0
-			})
+			zombie.awaitFailedTransaction()
 			r.check()
 
 			heir.stop()

@@ -126,6 +126,12 @@ func (r *rig) modelOn(edition rules.Edition) {
 // send writes records to a topic, and gives them to the model.
 func (r *rig) send(topic string, values ...string) {
 	r.Helper()
+	r.expect(values...)
+	r.produce(topic, values...)
+}
+
+// expect gives inputs to the model alone.
+func (r *rig) expect(values ...string) {
 	for _, value := range values {
 		result := new(engine.Result)
 		if in, refusal := events.ParseInput([]byte(value)); refusal != nil {
@@ -147,7 +153,6 @@ func (r *rig) send(topic string, values ...string) {
 			r.answers[answer.RequestID] = append(r.answers[answer.RequestID], string(events.AppendJSON(nil, answer)))
 		}
 	}
-	r.produce(topic, values...)
 }
 
 // sendDays feeds the market's next days, each with one bad record.

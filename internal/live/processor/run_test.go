@@ -123,15 +123,19 @@ func (p *run) mustLog(text string) {
 }
 
 // metric returns a sample as Prometheus would scrape it, or 0 if there is none.
-func (p *run) metric(name string) float64 {
+func (p *run) metric(name string) float64 { return p.sum(regexp.QuoteMeta(name)) }
+
+// total adds up a metric's samples, whatever their labels.
+func (p *run) total(name string) float64 { return p.sum(name + `\{.*\}`) }
+
+func (p *run) sum(pattern string) (sum float64) {
 	page := httptest.NewRecorder()
 	p.config.Metrics.Handler().ServeHTTP(page, httptest.NewRequest("GET", "/metrics", nil))
-	match := regexp.MustCompile(`(?m)^strikeline_` + regexp.QuoteMeta(name) + ` (.+)$`).FindStringSubmatch(page.Body.String())
-	if match == nil {
-		return 0
+	for _, match := range regexp.MustCompile(`(?m)^strikeline_`+pattern+` (.+)$`).FindAllStringSubmatch(page.Body.String(), -1) {
+		value, _ := strconv.ParseFloat(match[1], 64)
+		sum += value
 	}
-	value, _ := strconv.ParseFloat(match[1], 64)
-	return value
+	return sum
 }
 
 func (p *run) awaitMetric(name string, least float64) {
