@@ -134,7 +134,7 @@ func (s *session) setOffsets(request *kmsg.TxnOffsetCommitRequest) error {
 
 // reached passes over a transaction of news alone, so that a test stops the one that it means to.
 func (s *session) reached(stage Stage) error {
-	if s.Hooks.At == nil || s.tx.polled == 0 {
+	if s.Hooks.At == nil || len(s.tx.offsets) == 0 {
 		return nil
 	}
 	return s.Hooks.At(stage)

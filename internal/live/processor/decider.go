@@ -52,6 +52,10 @@ func (d *decider) Started() {
 		d.Metrics.BookChanged(book)
 	}
 	d.moveOutputs()
+	if d.Owes() {
+		// No input may come to wake the loop, and a reset leaves it no offset to fence the chains with.
+		d.mark(d.number)
+	}
 	if d.learn(); d.standing.now().Change > 0 {
 		return
 	}

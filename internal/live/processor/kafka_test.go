@@ -37,6 +37,19 @@ func TestOnKafka(t *testing.T) {
 		"recreated events":         TestARecreatedEventsTopicIsAStopUntilItIsAccepted,
 		"reset offsets":            TestOffsetsThatWereResetToTheLatestLoseNothing,
 		"restart under one id":     TestARestartDoesNotWaitForItsEarlierRunToTimeOut,
+		"one transaction":          TestARequestTakesOneTransaction,
+		"missed shortcut":          TestAWriterThatGetsInFirstCostsOneMiss,
+		"open entry":               TestAnOpenEntryIsNotTakenForAMarker,
+		"zombie on the shortcut":   TestAZombieOnTheShortcutPublishesNothing,
+		"crash on the shortcut":    TestCrashAtEachStageOfAShortcutChangesNothing,
+		"request in a backlog":     TestARequestPassesABacklog,
+		"request in its own":       TestARequestNeverPassesItsOwnJournalPartition,
+		"flood and feed":           TestAFloodOfRequestsDoesNotStopTheFeed,
+		"fewer chains":             TestABacklogPublishesFewerChainsButNotInFormat1,
+		"client in a backlog":      TestAClientThatJoinsMidBacklogIsRight,
+		"crash with chains owed":   TestChainsThatACrashLeftBehindArePublishedWithNoFurtherInput,
+		"zombie with chains owed":  TestAZombieThatOnlyOwesChainsPublishesNothing,
+		"recover in a backlog":     TestLostStateIsRecoveredMidBacklog,
 	} {
 		t.Run(name, test)
 	}

@@ -2,6 +2,8 @@ package processortest
 
 import (
 	"errors"
+	"maps"
+	"slices"
 	"testing"
 	"time"
 
@@ -10,6 +12,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
+	"github.com/strikeline/strikeline/pkg/state"
 )
 
 // patience is generous, as test machines are often overloaded.
@@ -56,6 +59,26 @@ func Drain(t testing.TB, kafka cluster.Flags) {
 			return true
 		})
 	}
+	Await(t, "the chains that a backlog put off", func() bool { return !owesChains(t, client, names.State) })
+}
+
+// owesChains reads no further than any transaction that a test has left open.
+func owesChains(t testing.TB, client *kgo.Client, topic string) bool {
+	t.Helper()
+	owing := make(map[int32]bool)
+	spans, err := cluster.StableSpans(t.Context(), client, topic)
+	if err == nil {
+		err = cluster.Read(t.Context(), client.Opts(), spans, func(record *kgo.Record) error {
+			if progress, err := state.ReadProgress(state.Records{string(record.Key): record.Value}); err == nil && progress.Next > 0 {
+				owing[record.Partition] = progress.ChainsBehind
+			}
+			return nil
+		})
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return slices.Contains(slices.Collect(maps.Values(owing)), true)
 }
 
 // Values returns the committed values of a topic, in order, by key. A tombstone is empty.

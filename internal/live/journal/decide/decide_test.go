@@ -100,7 +100,12 @@ func must[T any](value T, err error) T {
 
 func (b *bench) decide(record *kgo.Record) *Outcome {
 	b.Helper()
-	outcome, err := b.decider.Decide(record)
+	return b.decideRouted(record, nil)
+}
+
+func (b *bench) decideRouted(record *kgo.Record, in events.Input) *Outcome {
+	b.Helper()
+	outcome, err := b.decider.DecideRouted(record, in)
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -117,8 +122,11 @@ func (b *bench) decide(record *kgo.Record) *Outcome {
 	return outcome
 }
 
-func (b *bench) commit() {
-	changes := b.decider.TakeChanges()
+func (b *bench) commit() { b.write(b.decider.TakeChanges()) }
+
+func (b *bench) commitAt(pace Pace) { b.write(b.decider.TakeChangesAt(pace)) }
+
+func (b *bench) write(changes Changes) {
 	for _, change := range changes.Records {
 		b.state.Apply(change)
 	}
