@@ -58,11 +58,16 @@ func Fixed(c *Codec, field []byte) {
 
 // List is a count, and that many items. Each must take at least a byte.
 func List[T any](c *Codec, field *[]T, fields func(*Codec, *T)) {
-	if n := length(c, len(*field)); c.reading && n > 0 {
-		*field = make([]T, n)
-	}
+	Count(c, field)
 	for i := range *field {
 		fields(c, &(*field)[i])
+	}
+}
+
+// Count is the start of a [List], for a caller that goes through the items itself.
+func Count[T any](c *Codec, field *[]T) {
+	if n := length(c, len(*field)); c.reading && n > 0 {
+		*field = make([]T, n)
 	}
 }
 

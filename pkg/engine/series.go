@@ -84,19 +84,28 @@ func (s *Series) Chain() *events.Chain {
 	if !s.Live() {
 		return nil
 	}
-	chain := &events.Chain{
+	chain := new(events.Chain)
+	s.CopyTo(chain)
+	return chain
+}
+
+// CopyTo overwrites a chain with that of a live series, and reuses its slice of strikes.
+func (s *Series) CopyTo(chain *events.Chain) {
+	*chain = events.Chain{
 		EventHead: events.EventHead{Series: s.ID, Seq: s.Seq, EffectiveDate: s.FirstDay, Product: s.ID.Product},
 		Listing:   s.Listing,
 		TradeDate: s.TradeDate,
-		Strikes:   make([]events.ListedStrike, len(s.Strikes)),
+		Strikes:   chain.Strikes[:0],
 	}
 	if s.TradeDate != 0 {
 		chain.Price = new(s.Price)
 	}
-	for i, strike := range s.Strikes {
-		chain.Strikes[i] = events.ListedStrike{Strike: strike.Price, EffectiveDate: strike.EffectiveDate, Reason: strike.Cause.Reason()}
+	if chain.Strikes == nil || cap(chain.Strikes) < len(s.Strikes) { // In JSON, nil would be null.
+		chain.Strikes = make([]events.ListedStrike, 0, len(s.Strikes))
 	}
-	return chain
+	for _, strike := range s.Strikes {
+		chain.Strikes = append(chain.Strikes, events.ListedStrike{Strike: strike.Price, EffectiveDate: strike.EffectiveDate, Reason: strike.Cause.Reason()})
+	}
 }
 
 // find returns where a strike is, or would be, and whether it is listed.

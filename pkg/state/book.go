@@ -140,7 +140,9 @@ const (
 func strikeList(c *wire.Codec, strikes *[]engine.Strike) {
 	var last engine.Strike
 	var step events.Price
-	wire.List(c, strikes, func(c *wire.Codec, strike *engine.Strike) {
+	wire.Count(c, strikes)
+	for i := range *strikes {
+		strike := &(*strikes)[i]
 		bits := wire.Bit(newStep, strike.Price-last.Price != step) |
 			wire.Bit(newEffectiveDate, strike.EffectiveDate != last.EffectiveDate) |
 			wire.Bit(newKeptThrough, strike.KeptThrough != last.KeptThrough) |
@@ -167,7 +169,7 @@ func strikeList(c *wire.Codec, strikes *[]engine.Strike) {
 			wire.Number(c, &strike.IdleDays)
 		}
 		last, step = *strike, strike.Price-last.Price
-	})
+	}
 }
 
 // cause is stored by name, so that the engine is free to number it.

@@ -178,6 +178,8 @@ func openPebble(books string, lock *pebble.Lock, given Options) (*Store, error) 
 			DataCorruption:  func(pebble.DataCorruptionInfo) {}, // The read that met it fails.
 		},
 	}
+	// The values are packed already.
+	options.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
 	err := store.guard(func() (err error) {
 		store.db, err = pebble.Open(books, options)
 		return err

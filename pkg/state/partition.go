@@ -174,6 +174,9 @@ func (p *Partition) set(key string, value []byte) {
 		return
 	}
 	change := Record{key, slices.Clone(value)}
+	if kind, _ := splitKey(key); kind == kindRules {
+		change.Value = share(key, change.Value)
+	}
 	p.checksum += hash(key, value) - hash(key, old)
 	p.records.Apply(change)
 	p.changes = append(p.changes, change)

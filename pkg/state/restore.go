@@ -23,7 +23,9 @@ func Restore(records Records) (*Partition, error) {
 			p.checksum += hash(key, value)
 		}
 		switch kind, book := splitKey(key); kind {
-		case kindProgress, kindStretch, kindRules:
+		case kindProgress, kindStretch:
+		case kindRules:
+			records[key] = share(key, value)
 		case kindOrigins:
 			var origins *Origins
 			if origins, err = decode(value, originsFields); err == nil {

@@ -1,7 +1,10 @@
 package state
 
 import (
+	"bytes"
 	"fmt"
+	"slices"
+	"sync"
 
 	"github.com/strikeline/strikeline/internal/wire"
 )
@@ -26,18 +29,30 @@ func (p *Progress) assemble(records Records, of *RuleSetPart) {
 	if p.RuleSets[of.ID] != nil {
 		return
 	}
-	var whole []byte
+	var parts [][]byte
 	for i := range of.Count {
 		part, err := decode(records[partKey(of.ID, i)], partFields)
 		if err != nil {
 			return
 		}
-		whole = append(whole, part.Data...)
+		parts = append(parts, part.Data)
 	}
 	if p.RuleSets == nil {
 		p.RuleSets = make(map[string][]byte)
 	}
-	p.RuleSets[of.ID] = whole
+	p.RuleSets[of.ID] = share(of.ID, slices.Concat(parts...))
+}
+
+// shared holds rule sets and their parts by name. Every partition stores the same
+// ones, for good, and a large venue's take megabytes.
+var shared sync.Map
+
+// share returns the process's one copy of a value.
+func share(name string, value []byte) []byte {
+	if first, _ := shared.LoadOrStore(name, value); bytes.Equal(first.([]byte), value) {
+		return first.([]byte)
+	}
+	return value
 }
 
 func partKey(id string, index int) string { return fmt.Sprintf("%s/%s/%d", kindRules, id, index) }

@@ -48,7 +48,8 @@ type Decider interface {
 	// Pending estimates the bytes that Flush will add.
 	Pending() int
 	// Flush adds what is written once in a transaction however often it changed,
-	// and returns the changes to the state. There is always at least one.
+	// and returns the changes to the state. There is always at least one, and
+	// no value may be modified afterwards.
 	Flush(tx *Transaction) []state.Record
 	// Owes reports whether a Flush has put something off in a backlog. The loop
 	// then flushes again when the backlog has ended, even with no new entry.

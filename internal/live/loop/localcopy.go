@@ -1,9 +1,9 @@
 package loop
 
 import (
-	"bytes"
 	"errors"
 	"maps"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -15,8 +15,9 @@ import (
 )
 
 const (
-	// longestQueue is how many bytes may wait for the disk. Each job counts as leastJob or more.
-	longestQueue, leastJob = 64 << 20, 4 << 10
+	// The copy is written when the loop has been quiet for a moment. A busy loop so
+	// has the CPU to itself, and a series that changes often is written once.
+	copyAfterQuiet, copyAtLatest = 100 * time.Millisecond, 5 * time.Second
 	// loadPatience is how long a restore waits for the disk, before it turns to the state topic.
 	loadPatience  = 5 * time.Second
 	closePatience = 10 * time.Second
@@ -28,22 +29,35 @@ var errDiskBehind = errors.New("the disk does not keep up")
 // loop. The copy only makes restores short, so a full or hung disk must not stop
 // the listing of strikes: it is reported, and the instance carries on from Kafka alone.
 type localCopy struct {
-	store   *state.Store // nil if there is none
 	log     zerolog.Logger
 	metrics *metrics.Metrics
 
-	// jobs run in order. None runs after a failure, so the copy has no gap.
-	jobs   chan func()
-	queued atomic.Int64
-	done   chan struct{}
+	// disk is held for each use of the store, which is nil if there is none.
+	disk  sync.Mutex
+	store *state.Store
+
+	mu        sync.Mutex
+	unwritten map[int32]*delta
+	due       time.Time
+	timer     *time.Timer
 
 	report sync.Once
-	failed atomic.Bool
+	// unused is set if there is no store, or after a failure. So the copy has no gap.
+	unused atomic.Bool
+}
+
+// A delta is what the copy of a partition lacks. It shares its values with the
+// decider, so it costs little however long the disk takes.
+type delta struct {
+	records  state.Records // with nil for a deletion
+	whole    bool
+	position state.Position
 }
 
 func openLocalCopy(config Config) (*localCopy, error) {
-	c := &localCopy{log: config.Log.With().Str("data_dir", config.DataDir).Logger(), metrics: config.Metrics}
+	c := &localCopy{log: config.Log.With().Str("data_dir", config.DataDir).Logger(), metrics: config.Metrics, unwritten: map[int32]*delta{}}
 	if config.DataDir == "" {
+		c.unused.Store(true)
 		return c, nil
 	}
 	options := config.Hooks.Store
@@ -57,83 +71,121 @@ func openLocalCopy(config Config) (*localCopy, error) {
 	case err != nil:
 		return nil, err
 	default:
-		c.store, c.jobs, c.done = store, make(chan func(), longestQueue/leastJob), make(chan struct{})
+		c.store, c.timer = store, time.AfterFunc(copyAtLatest, c.writeAll)
 		c.metrics.WatchStore(store.Metrics)
-		go c.work()
 	}
 	return c, nil
 }
 
-func (c *localCopy) work() {
-	defer close(c.done)
-	for job := range c.jobs {
-		job()
-	}
-	c.metrics.WatchStore(nil)
-	c.check(c.store.Close())
+// update keeps the changes' values, which must not be modified afterwards.
+func (c *localCopy) update(partition int32, changes []state.Record, position state.Position) {
+	c.note(partition, position, func(d *delta) {
+		for _, change := range changes {
+			if d.records[change.Key] = change.Value; d.whole {
+				d.records.Apply(change)
+			}
+		}
+	})
 }
 
-// enqueue never waits, and reports whether it took the job.
-func (c *localCopy) enqueue(size int, job func() error) bool {
-	if c.store == nil || c.failed.Load() {
-		return false
+func (c *localCopy) replace(partition int32, records state.Records, position state.Position) {
+	c.note(partition, position, func(d *delta) { d.records, d.whole = maps.Clone(records), true })
+}
+
+// note never waits for the disk.
+func (c *localCopy) note(partition int32, position state.Position, change func(*delta)) {
+	if c.unused.Load() {
+		return
 	}
-	weight := int64(max(size, leastJob))
-	if c.queued.Add(weight)-weight >= longestQueue {
-		c.check(errDiskBehind)
-		return false
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.unwritten[partition] == nil {
+		c.unwritten[partition] = &delta{records: state.Records{}}
 	}
-	c.jobs <- func() {
-		if !c.failed.Load() {
-			c.check(job())
-		}
-		c.queued.Add(-weight)
+	c.unwritten[partition].position = position
+	change(c.unwritten[partition])
+	if c.due.IsZero() {
+		c.due = time.Now().Add(copyAtLatest)
 	}
-	return true
+	c.timer.Reset(min(copyAfterQuiet, time.Until(c.due)))
+}
+
+func (c *localCopy) writeAll() {
+	for _, partition := range c.behind() {
+		c.disk.Lock()
+		c.write(partition)
+		c.disk.Unlock()
+	}
+}
+
+// behind returns the partitions to write now.
+func (c *localCopy) behind() []int32 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.due = time.Time{}
+	return slices.Collect(maps.Keys(c.unwritten))
+}
+
+// write needs the disk's lock.
+func (c *localCopy) write(partition int32) {
+	c.mu.Lock()
+	d := c.unwritten[partition]
+	delete(c.unwritten, partition)
+	c.mu.Unlock()
+	switch {
+	case d == nil || c.unused.Load():
+	case d.whole:
+		c.check(c.store.Replace(partition, d.records, d.position))
+	default:
+		c.check(c.store.Update(partition, pick(d.records, maps.Keys(d.records)), d.position))
+	}
 }
 
 // load returns a zero position if there is no copy to be had.
 func (c *localCopy) load(partition int32) (state.Records, state.Position) {
-	var records state.Records
-	var position state.Position
-	loaded := make(chan struct{})
-	if c.enqueue(0, func() (err error) {
-		defer close(loaded)
-		records, position, err = c.store.Load(partition)
-		return err
-	}) {
-		select {
-		case <-loaded:
-			return records, position
-		case <-time.After(loadPatience):
+	if c.unused.Load() {
+		return nil, state.Position{}
+	}
+	var loaded delta
+	if !c.await(loadPatience, func() {
+		if c.write(partition); !c.unused.Load() {
+			var err error
+			loaded.records, loaded.position, err = c.store.Load(partition)
+			c.check(err)
 		}
+	}) {
+		return nil, state.Position{}
 	}
-	return nil, state.Position{}
-}
-
-func (c *localCopy) update(partition int32, changes []state.Record, position state.Position) {
-	kept, size := make([]state.Record, len(changes)), 0
-	for i, change := range changes {
-		kept[i], size = state.Record{Key: change.Key, Value: bytes.Clone(change.Value)}, size+len(change.Key)+len(change.Value)
-	}
-	c.enqueue(size, func() error { return c.store.Update(partition, kept, position) })
-}
-
-// replace counts as a small job, since it shares its values with the decider.
-func (c *localCopy) replace(partition int32, records state.Records, position state.Position) {
-	records = maps.Clone(records)
-	c.enqueue(0, func() error { return c.store.Replace(partition, records, position) })
+	return loaded.records, loaded.position
 }
 
 func (c *localCopy) close() {
-	if c.store == nil {
-		return
-	}
-	close(c.jobs)
-	select {
-	case <-c.done:
-	case <-time.After(closePatience):
+	if c.store != nil && !c.await(closePatience, func() {
+		for _, partition := range c.behind() {
+			c.write(partition)
+		}
+		c.unused.Store(true)
+		c.metrics.WatchStore(nil)
+		c.check(c.store.Close())
+	}) {
 		c.check(errDiskBehind)
+	}
+}
+
+// await uses the disk, and reports whether that ended in time.
+func (c *localCopy) await(patience time.Duration, use func()) bool {
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		c.disk.Lock()
+		defer c.disk.Unlock()
+		use()
+	}()
+	select {
+	case <-done:
+		return true
+	case <-time.After(patience):
+		return false
 	}
 }
 
@@ -141,7 +193,7 @@ func (c *localCopy) check(err error) {
 	if err == nil {
 		return
 	}
-	c.failed.Store(true)
+	c.unused.Store(true)
 	c.report.Do(func() {
 		c.metrics.StoreFailed()
 		c.log.Error().Err(err).Msg("the data folder has failed; nothing is lost, and the processor carries on without it; free or replace the disk, then restart")

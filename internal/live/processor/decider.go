@@ -24,6 +24,8 @@ type decider struct {
 	under ruleset.Standing
 	// changed are the books in the transaction in hand.
 	changed []*engine.Book
+	// chain is reused for each one that is encoded.
+	chain events.Chain
 	// chainsLost is set if the chains topic was new at the restore.
 	chainsLost bool
 }
@@ -130,7 +132,8 @@ func (d *decider) Flush(tx *loop.Transaction) []state.Record {
 	tx.Spare -= bytesPerStrike * changes.Paid
 	for _, chain := range changes.Chains {
 		if key := tx.Key(chain.Series.String()); chain.Live != nil {
-			tx.Publish(d.names.Chains, key, chain.Live.Chain(), rulebook)
+			chain.Live.CopyTo(&d.chain)
+			tx.Publish(d.names.Chains, key, &d.chain, rulebook)
 		} else {
 			tx.Bury(d.names.Chains, key, new(events.Chain).Type(), rulebook)
 		}
