@@ -8,6 +8,7 @@ import (
 	"github.com/strikeline/strikeline/internal/cli"
 	"github.com/strikeline/strikeline/internal/edge/registry"
 	"github.com/strikeline/strikeline/internal/live/cluster"
+	"github.com/strikeline/strikeline/internal/live/heap"
 	"github.com/strikeline/strikeline/internal/live/loop"
 	"github.com/strikeline/strikeline/internal/live/metrics"
 	"github.com/strikeline/strikeline/internal/live/processor"
@@ -70,6 +71,7 @@ func (c *runCmd) Run(ctx context.Context, env *cli.Env) error {
 		return err
 	}
 	defer stopServing()
+	heap.KeepTight()
 	return processor.Run(ctx, config)
 }
 

@@ -171,8 +171,8 @@ func openPebble(books string, lock *pebble.Lock, given Options) (*Store, error) 
 		// Pinned, so that a newer Pebble does not write what an older release cannot read.
 		FormatMajorVersion: pebble.FormatWALSyncChunks,
 		// Each record is read once, at a restore.
-		CacheSize: 1 << 20,
-		Logger:    pebbleLogger{store},
+		CacheSize: 1 << 20, MemTableSize: 2 << 20,
+		Logger: pebbleLogger{store},
 		EventListener: &pebble.EventListener{
 			BackgroundError: store.abandon,
 			DataCorruption:  func(pebble.DataCorruptionInfo) {}, // The read that met it fails.

@@ -4,8 +4,8 @@ const (
 	blockBytes = 256 << 10
 	// leastRoom holds all but the longest chains, which get memory of their own.
 	leastRoom = 32 << 10
-	// keptBlocks hold a full transaction, at the default batch size.
-	keptBlocks = 96
+	// keptBlocks hold a backlog's usual transaction, at the default batch size.
+	keptBlocks = 24
 )
 
 // An arena holds a transaction's keys and values, in blocks that the next one

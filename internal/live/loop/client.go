@@ -16,7 +16,8 @@ import (
 	"github.com/strikeline/strikeline/internal/topicread"
 )
 
-const fetchWait = 250 * time.Millisecond
+// fetchWait is also how long a partition that is resumed may wait for its first fetch.
+const fetchWait = 100 * time.Millisecond
 
 func (s *session) options(ctx context.Context) []kgo.Opt {
 	balancers := s.topology.Balancers

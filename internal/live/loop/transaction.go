@@ -20,6 +20,8 @@ const (
 	// pendingPerRecord, times the batch size, ends one that has many bytes still to
 	// come. They are encoded only at the commit, so the outbox does not show them.
 	pendingPerRecord = 1300
+	// sparePerRecord, likewise, bounds what it adds of that which was put off.
+	sparePerRecord = 400
 )
 
 // A Transaction is the work between two commits. A session reuses one, for its buffers.
@@ -80,7 +82,7 @@ func (s *session) transact() error {
 	}
 	s.passedOver = tookUrgent && !tookOrdinary && !s.passedOver
 	if tx.Backlog = s.inbox.first(s.isBacklog) != nil; !tx.Backlog && !s.passedOver {
-		tx.Spare = s.batchSize() * pendingPerRecord / 2
+		tx.Spare = s.batchSize() * sparePerRecord
 	}
 	return s.commit()
 }

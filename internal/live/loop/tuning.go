@@ -37,4 +37,4 @@ func (t Tuning) withDefaults() Tuning {
 }
 
 // heartbeat is also how long the others take to notice that an instance has left.
-func (t Tuning) heartbeat() time.Duration { return min(t.SessionTimeout/12, 500*time.Millisecond) }
+func (t Tuning) heartbeat() time.Duration { return min(t.SessionTimeout/12, 100*time.Millisecond) }

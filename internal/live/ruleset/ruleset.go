@@ -11,6 +11,7 @@ import (
 	"sync"
 	"weak"
 
+	"github.com/strikeline/strikeline/internal/parallel"
 	"github.com/strikeline/strikeline/internal/wire"
 	"github.com/strikeline/strikeline/pkg/rules"
 	"github.com/strikeline/strikeline/pkg/state"
@@ -147,13 +148,9 @@ func Decode(encoded []byte) (rules.Set, error) {
 		return rules.Set{}, fmt.Errorf("a rule set was %w, on edition %d, and this one has up to edition %d; run the newer release",
 			wire.ErrNewer, stored.edition, rules.NewestEdition())
 	}
-	set := rules.Set{Edition: stored.edition, Products: stored.products}
-	for _, o := range stored.overlays {
-		overlay, err := rules.ParseOverlay(o.name, o.text)
-		if err != nil {
-			return rules.Set{}, err
-		}
-		set.Overlays = append(set.Overlays, overlay)
+	overlays, err := parallel.Map(stored.overlays, func(o storedOverlay) (rules.Overlay, error) { return rules.ParseOverlay(o.name, o.text) })
+	if err != nil {
+		return rules.Set{}, err
 	}
-	return set, nil
+	return rules.Set{Edition: stored.edition, Overlays: overlays, Products: stored.products}, nil
 }
