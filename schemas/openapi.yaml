@@ -576,7 +576,7 @@ components:
         settlement_date: {type: string, format: date, description: 'The business day before, whose prices decide the strikes.'}
         simulated: {type: boolean, description: 'True in the demo, whose dates follow the books and not the clock.'}
         ready: {type: boolean, description: True if there is no finding.}
-        checked_at: {type: string, format: date-time}
+        checked_at: {type: string, format: date-time, description: When the books were read.}
         books:
           type: array
           items:

@@ -22,9 +22,18 @@ type contracts map[events.Contract]bool
 // checkBooks returns the contracts whose prices the open needs.
 func (in inspection) checkBooks() contracts {
 	needed, unpriced := contracts{}, map[string]contracts{}
-	for _, key := range in.Rules.Books() {
-		in, b := in.of(key), in.book(key)
-		state := BookState{Book: key, TradeDate: b.Date, Settled: true, LiveSeries: len(b.live())}
+	var left abandoned
+	keys := in.Rules.Books()
+	for key, b := range in.books {
+		if _, ruled := slices.BinarySearch(keys, key); !ruled {
+			left.count(in, b.open())
+		}
+	}
+	for _, key := range keys {
+		b := in.book(key).open()
+		left.count(in, b)
+		in := in.of(key)
+		state := BookState{Book: key, TradeDate: b.Date, Settled: true, LiveSeries: len(b.live)}
 		if b.Date > in.SettlementDate {
 			in.Books = append(in.Books, state)
 			continue
@@ -51,23 +60,23 @@ func (in inspection) checkBooks() contracts {
 	for future, missing := range unpriced {
 		in.of(future).findUnpriced(future, missing)
 	}
-	in.noteAbandoned()
+	in.noteAbandoned(left)
 	return needed
 }
 
 // dueSeries returns the series in a book's cycles on a trade date, unless the venue does not feed their contracts.
-func (in inspection) dueSeries(b *book, on calendar.Date) (due []rules.Series) {
+func (in inspection) dueSeries(b *openBook, on calendar.Date) (due []rules.Series) {
 	for _, product := range in.Rules.ProductsIn(b.Key) {
 		due = product.Listed(on, due)
 	}
 	return slices.DeleteFunc(due, func(spec rules.Series) bool {
-		known := b.series[spec.ID]
+		known := b.find(spec.ID)
 		return known != nil && known.Expired || !in.Rules.FeedsAll(spec.Underlying(), in.days.Previous(on))
 	})
 }
 
 // needs returns the contracts whose prices a book needs on the eve of a trade date.
-func (in inspection) needs(b *book, on calendar.Date) contracts {
+func (in inspection) needs(b *openBook, on calendar.Date) contracts {
 	needs, eve := contracts{}, in.days.Previous(on)
 	add := func(underlying []events.Contract) {
 		for _, contract := range underlying {
@@ -77,7 +86,7 @@ func (in inspection) needs(b *book, on calendar.Date) contracts {
 	for _, spec := range in.dueSeries(b, on) {
 		add(spec.Underlying())
 	}
-	for _, s := range b.live() {
+	for _, s := range b.live {
 		if s.LastTradingDay >= eve && in.Rules.FeedsAll(s.Underlying, eve) && in.Rules.Product(s.ID.Product) != nil {
 			add(s.Underlying)
 		}
@@ -89,7 +98,7 @@ func (in inspection) lacksPrice(contract events.Contract, date calendar.Date) bo
 	return in.book(contract.Future).price(contract).TradeDate < date
 }
 
-func (in inspection) isOverdue(b *book) bool {
+func (in inspection) isOverdue(b *openBook) bool {
 	due := min(in.due(in.Options), in.SettlementDate)
 	if due == 0 {
 		return false
@@ -121,9 +130,9 @@ func (in inspection) findUnpriced(future string, missing contracts) {
 	})
 }
 
-func (in inspection) checkExpiries(b *book) {
+func (in inspection) checkExpiries(b *openBook) {
 	var late []events.SeriesID
-	for _, s := range b.live() {
+	for _, s := range b.live {
 		switch {
 		case s.LastTradingDay >= in.On:
 		case b.Date == in.SettlementDate && s.TradeDate >= s.LastTradingDay: // No input can expire it sooner.
@@ -141,10 +150,10 @@ func (in inspection) checkExpiries(b *book) {
 	}
 }
 
-func (in inspection) checkCycle(b *book) {
+func (in inspection) checkCycle(b *openBook) {
 	var unpriced []events.SeriesID
 	for _, spec := range in.dueSeries(b, in.On) {
-		if known := b.series[spec.ID]; known != nil && known.Live() {
+		if known := b.find(spec.ID); known != nil && known.Live {
 			continue
 		}
 		var legs []events.Price
@@ -174,8 +183,8 @@ func (in inspection) checkCycle(b *book) {
 }
 
 // checkOpenInterest does not expect a report for each series, as files leave out those with no positions.
-func (in inspection) checkOpenInterest(b *book) {
-	oldest, live := b.Date, b.live()
+func (in inspection) checkOpenInterest(b *openBook) {
+	oldest, live := b.Date, b.live
 	for range staleAfter {
 		oldest = in.days.Previous(oldest)
 	}
@@ -198,23 +207,25 @@ func (in inspection) checkOpenInterest(b *book) {
 	}
 }
 
-// noteAbandoned tells of live series that nothing above has judged.
-func (in inspection) noteAbandoned() {
-	var leftOut, unfed int
-	for _, b := range in.books {
-		for _, s := range b.live() {
-			switch {
-			case in.Rules.Product(s.ID.Product) == nil:
-				leftOut++
-			case !in.Rules.FeedsAll(s.Underlying, in.SettlementDate):
-				unfed++
-			}
+// abandoned counts the live series that nothing above judges.
+type abandoned struct{ leftOut, unfed int }
+
+func (a *abandoned) count(in inspection, b *openBook) {
+	for _, s := range b.live {
+		switch {
+		case in.Rules.Product(s.ID.Product) == nil:
+			a.leftOut++
+		case !in.Rules.FeedsAll(s.Underlying, in.SettlementDate):
+			a.unfed++
 		}
 	}
-	if leftOut > 0 && in.Whole == nil {
-		in.note("Live series of products that the rules leave out, which get no more strikes: %d.", leftOut)
+}
+
+func (in inspection) noteAbandoned(a abandoned) {
+	if a.leftOut > 0 && in.Whole == nil {
+		in.note("Live series of products that the rules leave out, which get no more strikes: %d.", a.leftOut)
 	}
-	if unfed > 0 {
-		in.note("Live series on contracts that the venue does not feed, which get no more strikes: %d.", unfed)
+	if a.unfed > 0 {
+		in.note("Live series on contracts that the venue does not feed, which get no more strikes: %d.", a.unfed)
 	}
 }

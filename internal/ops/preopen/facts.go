@@ -1,111 +1,78 @@
 package preopen
 
 import (
-	"maps"
 	"slices"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/strikeline/strikeline/internal/live/lag"
 	"github.com/strikeline/strikeline/pkg/calendar"
-	"github.com/strikeline/strikeline/pkg/engine"
-	"github.com/strikeline/strikeline/pkg/events"
+	"github.com/strikeline/strikeline/pkg/rules"
 )
 
 // Facts are what a deployment looked like at one moment. They never change, so goroutines can share them.
 type Facts struct {
-	time  time.Time
+	time    time.Time
+	backlog lag.Report
+	changes []ruleChange
+	*snapshot
+}
+
+// A snapshot is the books and the feed. Facts share one for as long as no record comes, and
+// it remembers what was made of it, since that takes a pass over every series.
+type snapshot struct {
 	books map[string]*book
-	feed  []quote
-	// refusedOthers are the feed's refused records that are no readable price.
-	refusedOthers []place
-	backlog       lag.Report
-	changes       []ruleChange
+	feed  ledger
+	// misdated returns the misdatings by future, whatever the rules.
+	misdated func() map[string]misdating
+
+	mu       sync.Mutex
+	verdicts []verdict    // the latest last
+	took     atomic.Int64 // the time that the latest took
 }
 
-type book struct {
-	engine.Header
-	series map[events.SeriesID]*series
+func newSnapshot(books map[string]*book, feed ledger) *snapshot {
+	s := &snapshot{books: books, feed: feed}
+	s.misdated = sync.OnceValue(s.findMisdatings)
+	return s
 }
 
-func newBook(key string) *book {
-	return &book{Header: engine.Header{Key: key}, series: map[events.SeriesID]*series{}}
-}
-
-func (f *Facts) book(key string) *book {
-	if b := f.books[key]; b != nil {
+func (s *snapshot) book(key string) *book {
+	if b := s.books[key]; b != nil {
 		return b
 	}
 	return newBook(key)
 }
 
-// price returns a contract's last accepted price, which is zero if the book has none.
-func (b *book) price(contract events.Contract) engine.ContractPrice {
-	if i := slices.IndexFunc(b.Prices, func(price engine.ContractPrice) bool { return price.Contract == contract }); i >= 0 {
-		return b.Prices[i]
-	}
-	return engine.ContractPrice{}
+// keptVerdicts is one for a scraper, one for the page, and one for whoever names a date.
+const keptVerdicts = 3
+
+// A question is all that a report on a snapshot depends on.
+type question struct {
+	on, due      calendar.Date
+	rules, whole *rules.Rulebook
+	flags        string
 }
 
-func (b *book) live() (live []*series) {
-	for _, id := range slices.SortedFunc(maps.Keys(b.series), events.SeriesID.Compare) {
-		if s := b.series[id]; s.Live() {
-			live = append(live, s)
-		}
-	}
-	return live
+type verdict struct {
+	question
+	report *Report
 }
 
-// series is a digest of the engine's, small enough for a server to keep beside the books themselves.
-type series struct {
-	*engine.Series // without its strikes and reports
-
-	runs []run
-	// strays are the unheld strikes that the settlement before the last one listed, and that no range needs now.
-	strays []events.Price
-	held   bool
-}
-
-// A run is listed strikes at even steps. Its date is theirs if that is still to come, and else zero.
-type run struct {
-	first, last, step events.Price
-	from              calendar.Date
-}
-
-func digest(whole *engine.Series) *series {
-	s := &series{Series: &engine.Series{
-		ID: whole.ID, Listing: whole.Listing, Seq: whole.Seq, Expired: whole.Expired,
-		TradeDate: whole.TradeDate, Price: whole.Price, ReportDate: whole.ReportDate,
-		Ranges: slices.Clone(whole.Ranges), Started: slices.Clone(whole.Started), Suppressed: slices.Clone(whole.Suppressed),
-	}}
-	for _, waiting := range whole.Reports {
-		s.ReportDate = max(s.ReportDate, waiting.TradeDate)
+// answer calls judge unless it remembers the question. Nobody may change the report.
+func (s *snapshot) answer(q question, judge func() *Report) *Report {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if i := slices.IndexFunc(s.verdicts, func(v verdict) bool { return v.question == q }); i >= 0 {
+		return s.verdicts[i].report
 	}
-	for _, strike := range whole.Strikes {
-		s.add(strike)
-		s.held = s.held || strike.Held
-		if strike.Cause == engine.ByRange && strike.EffectiveDate == s.TradeDate && !strike.Held && strike.KeptThrough == 0 && !s.InRange(strike.Price) {
-			s.strays = append(s.strays, strike.Price)
-		}
+	if len(s.verdicts) == keptVerdicts {
+		s.verdicts = slices.Delete(s.verdicts, 0, 1)
 	}
-	return s
-}
-
-func (s *series) add(strike engine.Strike) {
-	var from calendar.Date
-	if strike.EffectiveDate > s.TradeDate {
-		from = strike.EffectiveDate
-	}
-	if n := len(s.runs); n > 0 {
-		if r := &s.runs[n-1]; r.from == from && (r.first == r.last || strike.Price-r.last == r.step) {
-			r.last, r.step = strike.Price, strike.Price-r.last
-			return
-		}
-	}
-	s.runs = append(s.runs, run{strike.Price, strike.Price, 1, from})
-}
-
-func (s *series) trades(price events.Price, on calendar.Date) bool {
-	return slices.ContainsFunc(s.runs, func(r run) bool {
-		return r.first <= price && price <= r.last && (price-r.first)%r.step == 0 && r.from <= on
-	})
+	began := time.Now()
+	report := judge()
+	s.took.Store(int64(time.Since(began)))
+	s.verdicts = append(s.verdicts, verdict{q, report})
+	return report
 }

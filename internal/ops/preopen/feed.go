@@ -13,36 +13,59 @@ import (
 
 // checkFeed finds what the books cannot show, since a refused price leaves no trace in them.
 func (in inspection) checkFeed(needed contracts) {
-	byContract, others := map[events.Contract][]quote{}, slices.Clone(in.refusedOthers)
-	for _, q := range in.feed {
-		if future := in.Rules.Future(q.Contract.Future); future != nil && future.Months.Has(q.Contract.Month) {
-			byContract[q.Contract] = append(byContract[q.Contract], q)
-		} else if q.refusal != nil {
-			others = append(others, q.place)
-		}
-	}
-	for _, contract := range slices.SortedFunc(maps.Keys(byContract), func(a, b events.Contract) int {
-		return cmp.Or(cmp.Compare(a.Future, b.Future), cmp.Compare(a.Month, b.Month))
-	}) {
-		if in := in.of(contract.Future); len(in.Rules.BooksFedBy(contract.Future)) > 0 && in.book(contract.Future).Date <= in.SettlementDate {
-			in.checkRefusals(byContract[contract], needed[contract])
-			if needed[contract] {
-				in.checkMove(byContract[contract])
+	var quotes, corrections []quote
+	var dayBefore quote // the last that was accepted
+	var others []place
+	unquoted := maps.Clone(in.feed.refusals)
+	for _, code := range slices.Sorted(maps.Keys(in.feed.tapes)) {
+		future := in.Rules.Future(code)
+		quotes = quotes[:0]
+		for q := range in.feed.quotes(code) {
+			if future != nil && future.Months.Has(q.Contract.Month) {
+				quotes = append(quotes, q)
+			} else if q.refusal != nil {
+				others = append(others, q.place)
+			}
+			if q.refusal != nil {
+				delete(unquoted, q.place)
+				continue
+			}
+			if q.correction {
+				corrections = append(corrections, q)
+			}
+			if q.TradeDate < in.SettlementDate && q.turn > dayBefore.turn {
+				dayBefore = q
 			}
 		}
+		if in := in.of(code); len(in.Rules.BooksFedBy(code)) > 0 && in.book(code).Date <= in.SettlementDate {
+			in.checkQuotes(quotes, needed)
+		}
 	}
-	in.checkSpreads()
-	in.noteRefused(others)
+	in.checkSpreads(corrections)
+	in.noteRefused(slices.AppendSeq(others, maps.Keys(unquoted)), dayBefore.place)
+}
+
+// checkQuotes takes one future's, oldest first, and sorts them by contract.
+func (in inspection) checkQuotes(quotes []quote, needed contracts) {
+	slices.SortFunc(quotes, func(a, b quote) int {
+		return cmp.Or(cmp.Compare(a.Contract.Month, b.Contract.Month), cmp.Compare(a.turn, b.turn))
+	})
+	for len(quotes) > 0 {
+		contract, n := quotes[0].Contract, 1
+		for n < len(quotes) && quotes[n].Contract.Month == contract.Month {
+			n++
+		}
+		in.checkRefusals(quotes[:n], needed[contract])
+		if needed[contract] {
+			in.checkMove(quotes[:n])
+		}
+		quotes = quotes[n:]
+	}
 }
 
 // noteRefused counts the refusals since the day before's last price. One may be why a contract has no price.
-func (in inspection) noteRefused(places []place) {
-	for _, q := range slices.Backward(in.feed) {
-		if q.refusal == nil && q.TradeDate < in.SettlementDate {
-			places = slices.DeleteFunc(places, func(at place) bool { return at.partition == q.place.partition && at.offset < q.place.offset })
-			break
-		}
-	}
+func (in inspection) noteRefused(places []place, since place) {
+	places = slices.DeleteFunc(places, func(at place) bool { return at.partition == since.partition && at.offset < since.offset })
 	if len(places) > 0 {
 		in.note("Other records of the feed that were refused since the day before's prices: %d. The rejects topic and the page show why.", len(places))
 	}
@@ -112,17 +135,15 @@ func (in inspection) checkMove(quotes []quote) {
 
 // checkSpreads finds the strikes that a correction could not take back, because
 // another future had already moved the spread's book on to the next day.
-func (in inspection) checkSpreads() {
+func (in inspection) checkSpreads(corrections []quote) {
 	corrected := in.days.Previous(in.SettlementDate)
-	reached, missed := map[string]calendar.Date{}, map[string]contracts{}
-	for _, q := range in.feed {
-		if q.refusal != nil {
-			continue
-		}
+	if corrections = slices.DeleteFunc(corrections, func(q quote) bool { return q.TradeDate != corrected }); len(corrections) == 0 {
+		return
+	}
+	movedOn, missed := in.turnsPast(corrected), map[string]contracts{}
+	for _, q := range corrections {
 		for _, key := range in.Rules.BooksFedBy(q.Contract.Future) {
-			if !q.correction {
-				reached[key] = max(reached[key], q.TradeDate)
-			} else if key != q.Contract.Future && q.TradeDate == corrected && reached[key] > corrected {
+			if turn, moved := movedOn[key]; moved && turn < q.turn && key != q.Contract.Future {
 				if missed[key] == nil {
 					missed[key] = contracts{}
 				}
@@ -131,7 +152,7 @@ func (in inspection) checkSpreads() {
 		}
 	}
 	for key, wrong := range missed {
-		for _, s := range in.book(key).live() {
+		for _, s := range in.book(key).open().live {
 			if len(s.strays) > 0 && s.TradeDate == in.SettlementDate && slices.ContainsFunc(s.Underlying, func(c events.Contract) bool { return wrong[c] }) {
 				in.find(Finding{
 					Kind: UncorrectedSpread, Severity: Warning, Book: key, Subjects: prose.Texts(s.strays), Fix: in.override(events.ActionDelist, s.ID, s.strays),
@@ -140,6 +161,22 @@ func (in inspection) checkSpreads() {
 			}
 		}
 	}
+}
+
+// turnsPast returns, by book, the turn of the first settlement that took it past a date.
+func (in inspection) turnsPast(date calendar.Date) map[string]int64 {
+	turns := map[string]int64{}
+	for future := range in.feed.tapes {
+		for q := range in.feed.quotes(future) {
+			if q.refusal == nil && !q.correction && q.TradeDate > date {
+				for _, key := range in.Rules.BooksFedBy(future) {
+					turns[key] = min(cmp.Or(turns[key], q.turn), q.turn)
+				}
+				break
+			}
+		}
+	}
+	return turns
 }
 
 // vouch is the command that gives the right price for a contract that has one.

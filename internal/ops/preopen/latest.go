@@ -18,6 +18,22 @@ const (
 	readTimeout = 90 * time.Second
 )
 
+// A pace bounds the share of time that goes to reading and checking: a rest lasts
+// so many times as long as the work before it, within bounds.
+type pace struct {
+	times   time.Duration
+	longest time.Duration
+}
+
+var (
+	usualPace = pace{4, 10 * time.Second}
+	// In a backlog the loop needs the CPU, and the verdict is known: input is waiting.
+	// The longest rest leaves time for a read before the facts cease to be usable.
+	backlogPace = pace{19, 45 * time.Second}
+)
+
+func (p pace) rest(work time.Duration) time.Duration { return max(fresh, min(p.times*work, p.longest)) }
+
 // Latest shares one watch among a server's callers. It reads only when someone
 // asks, so an instance that nobody watches pays nothing.
 type Latest struct {
@@ -28,6 +44,7 @@ type Latest struct {
 	mu    sync.Mutex
 	facts *Facts
 	err   error
+	took  time.Duration
 	ended time.Time
 	done  chan struct{} // closed when the next read ends
 }
@@ -45,6 +62,7 @@ func (l *Latest) Run(ctx context.Context) {
 			return
 		case <-l.wanted:
 		}
+		began := time.Now()
 		reading, cancel := context.WithTimeout(ctx, readTimeout)
 		facts, err := l.watch.Read(reading, l.backlog())
 		cancel()
@@ -54,18 +72,21 @@ func (l *Latest) Run(ctx context.Context) {
 		case <-l.wanted: // Whoever asked meanwhile has this read's answer.
 		default:
 		}
-		l.facts, l.err, l.ended = facts, err, time.Now()
+		l.facts, l.err, l.took, l.ended = facts, err, time.Since(began), time.Now()
 		close(l.done)
 		l.done = make(chan struct{})
 		l.mu.Unlock()
 	}
 }
 
-// Facts waits for a new read until ctx ends, and then makes do with a recent one.
+// Facts waits for a new read until ctx ends, and then makes do with a recent one. It
+// does so at once while the watch rests. Facts bear the time at which they were read.
 func (l *Latest) Facts(ctx context.Context) (*Facts, error) {
+	backlog := l.backlog()
+	isBehind := backlog.Seconds >= patience.Seconds()
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if done := l.done; time.Since(l.ended) > fresh {
+	if done := l.done; time.Since(l.ended) > l.rest(isBehind) {
 		select {
 		case l.wanted <- struct{}{}:
 		default:
@@ -80,5 +101,21 @@ func (l *Latest) Facts(ctx context.Context) (*Facts, error) {
 	if time.Since(l.ended) > usable {
 		return nil, errors.New("the books are still being read")
 	}
+	if l.err == nil && isBehind { // Facts from before the backlog must not pass for ready.
+		facts := *l.facts
+		facts.backlog = backlog
+		return &facts, nil
+	}
 	return l.facts, l.err
+}
+
+func (l *Latest) rest(isBehind bool) time.Duration {
+	if l.facts == nil {
+		return fresh
+	}
+	work := l.took + time.Duration(l.facts.took.Load())
+	if isBehind {
+		return backlogPace.rest(work)
+	}
+	return usualPace.rest(work)
 }

@@ -20,12 +20,16 @@ type misdating struct {
 
 // misdatings returns, by future, those that a void can take back.
 func (f *Facts) misdatings(rulebook *rules.Rulebook) map[string]misdating {
-	found := map[string]misdating{}
 	if !takesCorrections(rulebook) {
-		return found
+		return nil
 	}
-	for key, b := range f.books {
-		if m, ok := f.misdating(b); ok && !b.expiredSince(m.meant) {
+	return f.misdated()
+}
+
+func (s *snapshot) findMisdatings() map[string]misdating {
+	found := map[string]misdating{}
+	for key, b := range s.books {
+		if m, ok := s.misdating(b); ok && !b.expiredSince(m.meant) {
 			found[key] = m
 		}
 	}
@@ -34,7 +38,7 @@ func (f *Facts) misdatings(rulebook *rules.Rulebook) map[string]misdating {
 
 // misdating tells a wrong date from a day whose prices have only begun to arrive:
 // the prices ahead skipped the others' date, or had the others refused as stale.
-func (f *Facts) misdating(b *book) (m misdating, ok bool) {
+func (s *snapshot) misdating(b *book) (m misdating, ok bool) {
 	m.dated = b.Date
 	others := map[events.Contract]calendar.Date{}
 	for _, price := range b.Prices {
@@ -47,9 +51,9 @@ func (f *Facts) misdating(b *book) (m misdating, ok bool) {
 		}
 	}
 	var aheadBefore, refused calendar.Date
-	for _, q := range f.feed {
+	for q := range s.feed.quotes(b.Key) {
 		switch {
-		case q.Contract.Future != b.Key || q.TradeDate >= b.Date:
+		case q.TradeDate >= b.Date:
 		case slices.Contains(m.ahead, q.Contract):
 			if q.refusal == nil {
 				aheadBefore = max(aheadBefore, q.TradeDate)
@@ -71,7 +75,7 @@ func (f *Facts) misdating(b *book) (m misdating, ok bool) {
 
 // expiredSince reports whether the book has passed a last trading day that is on or after a date.
 func (b *book) expiredSince(date calendar.Date) bool {
-	for _, s := range b.series {
+	for _, s := range b.open().series {
 		if s.Expired && date <= s.LastTradingDay && s.LastTradingDay <= b.Date && s.TradeDate != date {
 			return true
 		}
@@ -95,6 +99,7 @@ func (f *Facts) latestSound(rulebook *rules.Rulebook) (latest calendar.Date) {
 
 // checkDates finds the misdated prices that keep their books from being judged.
 func (in inspection) checkDates() {
+	unjudged := map[string]bool{}
 	for future, m := range in.misdatings(in.Rules) {
 		books := in.Rules.BooksFedBy(future)
 		if m.dated <= in.SettlementDate || len(books) == 0 {
@@ -110,9 +115,12 @@ func (in inspection) checkDates() {
 				"The fix voids these and sends the day's file again. If their date is right, send the other prices of %[1]s instead.", m.dated, m.meant),
 			Fix: in.command(append(words, "--note", "preopen")...) + " && " + in.sendFile(),
 		})
-		for i, state := range in.Books {
-			in.Books[i].Settled = state.Settled && !slices.Contains(books, state.Book)
+		for _, key := range books {
+			unjudged[key] = true
 		}
+	}
+	for i, state := range in.Books {
+		in.Books[i].Settled = state.Settled && !unjudged[state.Book]
 	}
 }
 

@@ -150,26 +150,38 @@ func (in inspection) of(book string) inspection {
 	return in
 }
 
-func (f *Facts) check(on calendar.Date, options Options) *Report {
+func (f *Facts) inspect(on calendar.Date, options Options) inspection {
 	days := options.Rules.Calendar()
 	report := &Report{
 		On: on, SettlementDate: days.Previous(on), Simulated: options.Simulated, CheckedAt: f.time.UTC(),
 		Books: []BookState{}, Findings: []Finding{}, Notes: []string{},
 	}
-	in := inspection{f, report, options, days, report.On, report.SettlementDate}
+	return inspection{f, report, options, days, report.On, report.SettlementDate}
+}
+
+// check looks at the processors each time, and at the books only if they or the question have changed.
+func (f *Facts) check(on calendar.Date, options Options) *Report {
+	in := f.inspect(on, options)
 	in.checkInput()
 	in.checkRules()
+	asked := question{on, f.due(options), options.Rules, options.Whole, in.command()}
+	judged := f.answer(asked, f.inspect(on, options).judgeSnapshot)
+	in.Books, in.Findings, in.Notes = append(in.Books, judged.Books...), append(in.Findings, judged.Findings...), append(in.Notes, judged.Notes...)
+	in.Ready = len(in.Findings) == 0
+	return in.Report
+}
+
+func (in inspection) judgeSnapshot() *Report {
 	needed := in.checkBooks()
 	in.checkDates()
 	in.checkFeed(needed)
-	if latest := f.latestSound(options.Rules); latest != 0 && latest < days.Previous(report.SettlementDate) {
-		in.note("The latest prices are of %s. To check the day after them, as during a backfill, ask for %s.", latest, days.Next(latest))
+	if latest := in.latestSound(in.Rules); latest != 0 && latest < in.days.Previous(in.SettlementDate) {
+		in.note("The latest prices are of %s. To check the day after them, as during a backfill, ask for %s.", latest, in.days.Next(latest))
 	}
-	slices.SortStableFunc(report.Findings, func(a, b Finding) int {
+	slices.SortStableFunc(in.Findings, func(a, b Finding) int {
 		return cmp.Or(cmp.Compare(slices.Index(kinds, a.Kind), slices.Index(kinds, b.Kind)), cmp.Compare(a.Book, b.Book))
 	})
-	report.Ready = len(report.Findings) == 0
-	return report
+	return in.Report
 }
 
 func (in inspection) find(finding Finding) {

@@ -52,18 +52,17 @@ func (v *venue) send(inputs ...events.Input) {
 // at returns the facts as of a time in Chicago.
 func (v *venue) at(day calendar.Date, hour int) *Facts {
 	year, month, dayOfMonth := day.Time().Date()
-	facts := &Facts{time: time.Date(year, month, dayOfMonth, hour, 0, 0, 0, chicago.Zone), books: map[string]*book{}}
+	books := map[string]*book{}
 	for whole := range v.market.Books() {
 		b := newBook(whole.Key)
-		b.Header = whole.Header
+		b.setHeader(&whole.Header)
 		for s := range whole.Series() {
-			b.series[s.ID] = digest(s)
+			b.setSeries(s.ID, s)
 		}
-		facts.books[whole.Key] = b
+		books[whole.Key] = b
 	}
 	v.ledger.forget([]int64{v.sent}, 2000)
-	facts.feed, facts.refusedOthers = v.ledger.join()
-	return facts
+	return &Facts{time: time.Date(year, month, dayOfMonth, hour, 0, 0, 0, chicago.Zone), snapshot: newSnapshot(books, v.ledger.frozen())}
 }
 
 // Stocks were closed on 2018-12-05, and the other markets were not.
@@ -264,8 +263,8 @@ func TestADigestKnowsEveryStrikeInAFewRuns(t *testing.T) {
 	v, inputs := soybeans("2022-03-01", "CZS")
 	v.send(inputs...)
 	strikes, runs := 0, 0
-	for whole := range v.market.Book("ZS").Series() {
-		s := digest(whole)
+	for _, s := range v.at(date("2022-03-01"), 19).book("ZS").open().live {
+		whole := v.market.Lookup(s.ID)
 		strikes, runs = strikes+len(whole.Strikes), runs+len(s.runs)
 		for price := -500 * events.One; price < 3000*events.One; price += events.One / 2 {
 			for _, on := range []calendar.Date{whole.TradeDate, whole.TradeDate + 1} {

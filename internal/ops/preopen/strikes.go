@@ -9,8 +9,8 @@ import (
 	"github.com/strikeline/strikeline/pkg/events"
 )
 
-func (in inspection) checkStrikes(b *book) {
-	for _, s := range b.live() {
+func (in inspection) checkStrikes(b *openBook) {
+	for _, s := range b.live {
 		if s.LastTradingDay < in.On {
 			continue
 		}
@@ -29,7 +29,7 @@ func (in inspection) checkStrikes(b *book) {
 }
 
 // rangesByTheRules are those of the series' last evaluation, unless the rules have changed since.
-func (in inspection) rangesByTheRules(b *book, s *series) (ranges []engine.Range) {
+func (in inspection) rangesByTheRules(b *openBook, s *series) (ranges []engine.Range) {
 	spec, err := in.Rules.Series(s.ID)
 	if err != nil || s.TradeDate != in.SettlementDate {
 		return nil
@@ -42,14 +42,14 @@ func (in inspection) rangesByTheRules(b *book, s *series) (ranges []engine.Range
 		// A ladder's first day may have a range of its own, and the series does not say whether this was it.
 		needed := book.RangesAt(nil, nil, &ladder, s.TradeDate, s.Price)
 		if !slices.Contains(s.Ranges, needed[0]) {
-			needed = book.RangesAt(nil, s.Series, &ladder, s.TradeDate, s.Price)
+			needed = book.RangesAt(nil, &engine.Series{Started: s.Started}, &ladder, s.TradeDate, s.Price)
 		}
 		ranges = append(ranges, needed...)
 	}
 	return ranges
 }
 
-func (in inspection) findMissing(b *book, s *series, missing []events.Price) {
+func (in inspection) findMissing(b *openBook, s *series, missing []events.Price) {
 	message := fmt.Sprintf("%s needs these strikes at its settlement of %s on %s, and they would not trade on %s.", s.ID, s.Price, s.TradeDate, in.On)
 	if slices.ContainsFunc(missing, func(price events.Price) bool { return slices.Contains(s.Suppressed, price) }) {
 		message += fmt.Sprintf(" An operator took strikes off this series; `processor history %s` shows when.", s.ID)

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -27,6 +28,8 @@ const (
 	startAfresh = time.Hour
 	// changesKept outlasts the longest closure.
 	changesKept = 14 * 24 * time.Hour
+	// gathered is the offsets of the state topic that are read together, unless one partition has more.
+	gathered = 10_000
 )
 
 // A Watch reads a deployment's facts. Its first read takes the state topic and
@@ -36,17 +39,21 @@ type Watch struct {
 	names  cluster.Topics
 	inputs *registry.Inputs
 
-	last       time.Time
-	marks      map[string]*topicread.Bookmark
-	books      map[string]*book
-	partitions map[int32]*deciders
-	ledger     ledger
-}
+	last  time.Time
+	marks map[string]*topicread.Bookmark
+	// A book is shared with earlier facts, and so is copied before it is changed.
+	books  map[string]*book
+	ledger ledger
+	// snapshot is nil once a record has made it out of date.
+	snapshot *snapshot
 
-// deciders is what one journal partition records of its rules.
-type deciders struct {
-	progress  state.Records
-	stretches map[int64]stretch
+	// stretches are by partition, and then by offset.
+	stretches map[int32]map[int64]stretch
+	// ruleSets has their parts. Every partition stores the same ones under the same keys.
+	ruleSets state.Records
+	// changes are those among the stretches, unless there are new ones.
+	changes      []ruleChange
+	newStretches bool
 }
 
 // NewWatch returns a watch that has read nothing yet.
@@ -58,7 +65,10 @@ func NewWatch(client *kgo.Client, names cluster.Topics, inputs *registry.Inputs)
 // that all the input which it does not count is in them.
 func (w *Watch) Read(ctx context.Context, backlog lag.Report) (*Facts, error) {
 	if time.Since(w.last) > startAfresh {
-		w.marks, w.books, w.partitions, w.ledger = map[string]*topicread.Bookmark{}, map[string]*book{}, map[int32]*deciders{}, ledger{}
+		*w = Watch{
+			client: w.client, names: w.names, inputs: w.inputs,
+			marks: map[string]*topicread.Bookmark{}, books: map[string]*book{}, stretches: map[int32]map[int64]stretch{}, ruleSets: state.Records{},
+		}
 	}
 	now := time.Now()
 	w.last = time.Time{} // A read that fails may have taken half of something.
@@ -72,26 +82,26 @@ func (w *Watch) Read(ctx context.Context, backlog lag.Report) (*Facts, error) {
 	if err := w.readNew(ctx, w.names.Rejects, rejectsWindow, func(record *kgo.Record) { w.ledger.takeReject(record, w.names.Settlements) }); err != nil {
 		return nil, err
 	}
-	w.ledger.forget(w.marks[w.names.Settlements].Next, window)
-
-	facts := &Facts{time: now, books: map[string]*book{}, backlog: backlog}
-	facts.feed, facts.refusedOthers = w.ledger.join()
-	for key, b := range w.books {
-		facts.books[key] = &book{Header: b.Header, series: maps.Clone(b.series)}
+	if w.snapshot == nil {
+		w.ledger.forget(w.marks[w.names.Settlements].Next, window)
+		w.snapshot = newSnapshot(maps.Clone(w.books), w.ledger.frozen())
 	}
-	var err error
-	if facts.changes, err = w.ruleChanges(now.Add(-changesKept)); err != nil {
-		return nil, err
+	if since := now.Add(-changesKept); w.newStretches || len(w.changes) > 0 && w.changes[0].at.Before(since) {
+		changes, err := w.ruleChanges(since)
+		if err != nil {
+			return nil, err
+		}
+		w.changes, w.newStretches = changes, false
 	}
 	w.last = now
-	return facts, nil
+	return &Facts{time: now, backlog: backlog, changes: w.changes, snapshot: w.snapshot}, nil
 }
 
 // feedWindow is the offsets that hold a week's prices, if each series also has a report a day.
 func feedWindow(books map[string]*book) int64 {
 	daily := 0
 	for _, b := range books {
-		daily += len(b.Prices) + len(b.series)
+		daily += len(b.Prices) + len(b.packed)
 	}
 	return int64(max(10_000, 8*daily))
 }
@@ -113,24 +123,31 @@ func (w *Watch) readFeed(ctx context.Context, window int64) error {
 
 // readNew visits a topic's records since the last read, going back at most so many offsets. Zero is no bound.
 func (w *Watch) readNew(ctx context.Context, topic string, window int64, visit func(*kgo.Record)) error {
+	end, err := w.locateNew(ctx, topic, window)
+	if err != nil {
+		return err
+	}
+	return w.readTo(ctx, end, visit)
+}
+
+// locateNew sets a topic's mark where a read begins, and returns where it ends.
+func (w *Watch) locateNew(ctx context.Context, topic string, window int64) (end *topicread.Bookmark, err error) {
 	mark := w.marks[topic]
-	var err error
 	if mark == nil {
 		mark, err = topicread.Locate(ctx, w.client, topic, topicread.LogStart)
 	} else {
 		err = mark.VerifyKept(ctx, w.client)
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
 	// A producer upstream may leave a transaction open for ever. The backlog shows that.
 	edge := topicread.HighWatermark
 	if topic == w.names.Settlements {
 		edge = topicread.LastStable
 	}
-	end, err := topicread.Locate(ctx, w.client, topic, edge)
-	if err != nil {
-		return err
+	if end, err = topicread.Locate(ctx, w.client, topic, edge); err != nil {
+		return nil, err
 	}
 	for partition := range min(len(mark.Next), len(end.Next)) {
 		if window > 0 {
@@ -138,74 +155,116 @@ func (w *Watch) readNew(ctx context.Context, topic string, window int64, visit f
 		}
 	}
 	w.marks[topic] = mark
-	for record, err := range topicread.FollowTo(ctx, w.client.Opts(), mark, end) {
+	return end, nil
+}
+
+func (w *Watch) readTo(ctx context.Context, end *topicread.Bookmark, visit func(*kgo.Record)) error {
+	for record, err := range topicread.FollowTo(ctx, w.client.Opts(), w.marks[end.Topic], end) {
 		if err != nil {
-			return fmt.Errorf("read %s: %w", topic, err)
+			return fmt.Errorf("read %s: %w", end.Topic, err)
 		}
+		w.snapshot = nil
 		visit(record)
 	}
 	return nil
 }
 
+// readState takes a few partitions at a time, so that it never holds the records of every book.
 func (w *Watch) readState(ctx context.Context) error {
+	end, err := w.locateNew(ctx, w.names.State, 0)
+	if err != nil {
+		return err
+	}
+	from, step := w.marks[w.names.State].Next, *end
+	step.Next = slices.Clone(from)
+	var unread int64
+	for partition := range min(len(from), len(end.Next)) {
+		more := end.Next[partition] - from[partition]
+		if unread+more > gathered {
+			if err := w.readBooks(ctx, &step); err != nil {
+				return err
+			}
+			unread = 0
+		}
+		step.Next[partition], unread = end.Next[partition], unread+more
+	}
+	return w.readBooks(ctx, &step)
+}
+
+func (w *Watch) readBooks(ctx context.Context, end *topicread.Bookmark) error {
 	latest := map[string][]byte{} // Only a key's last record is worth decoding.
 	var failure error
-	err := w.readNew(ctx, w.names.State, 0, func(record *kgo.Record) {
+	err := w.readTo(ctx, end, func(record *kgo.Record) {
 		switch key := string(record.Key); {
+		case state.IsBookPart(key) && record.Value == nil:
+			latest[key] = nil
 		case state.IsBookPart(key):
-			latest[key] = bytes.Clone(record.Value)
-		case state.IsProgress(key):
+			latest[key] = append(latest[key][:0], record.Value...)
+		case state.IsProgress(key) && record.Value != nil:
 			failure = cmp.Or(failure, w.takeProgress(record))
 		}
 	})
 	if err = cmp.Or(err, failure); err != nil {
 		return err
 	}
+	changed := map[string]*book{}
 	for key, value := range latest {
 		part, err := state.ReadBookPart(state.Record{Key: key, Value: value})
 		if err != nil {
 			return fmt.Errorf("%s: %w", w.names.State, err)
 		}
-		if w.books[part.Book] == nil {
-			w.books[part.Book] = newBook(part.Book)
+		b := changed[part.Book]
+		if b == nil {
+			b = cmp.Or(w.books[part.Book], newBook(part.Book)).clone()
+			changed[part.Book] = b
 		}
-		switch b := w.books[part.Book]; {
-		case part.Header != nil:
-			b.Header = *part.Header
-		case part.Series != nil:
-			b.series[part.ID] = digest(part.Series)
-		default:
-			delete(b.series, part.ID)
+		if part.Header != nil {
+			b.setHeader(part.Header)
+		} else {
+			b.setSeries(part.ID, part.Series)
 		}
 	}
+	maps.Copy(w.books, changed)
 	return nil
 }
 
 func (w *Watch) takeProgress(record *kgo.Record) error {
-	if w.partitions[record.Partition] == nil {
-		w.partitions[record.Partition] = &deciders{state.Records{}, map[int64]stretch{}}
+	stored := state.Record{Key: string(record.Key), Value: record.Value}
+	if _, isProgress, err := state.DeciderIn(stored); isProgress {
+		return err
 	}
-	d, stored := w.partitions[record.Partition], state.Record{Key: string(record.Key), Value: bytes.Clone(record.Value)}
-	d.progress.Apply(stored)
 	read, err := state.ReadStretch(stored)
-	if read != nil {
-		d.stretches[read.From] = stretch{*read, record.Timestamp}
+	switch {
+	case err != nil:
+		return err
+	case read != nil:
+		if w.stretches[record.Partition] == nil {
+			w.stretches[record.Partition] = map[int64]stretch{}
+		}
+		w.stretches[record.Partition][read.From], w.newStretches = stretch{*read, record.Timestamp}, true
+	case w.ruleSets[stored.Key] == nil:
+		w.ruleSets[stored.Key] = bytes.Clone(stored.Value)
 	}
-	return err
+	return nil
 }
 
 // ruleChanges returns the changes since a time that flags made, oldest first, and none once the rules are pinned.
 func (w *Watch) ruleChanges(since time.Time) (changes []ruleChange, err error) {
-	for _, d := range w.partitions {
+	recorded := sync.OnceValues(func() (state.Progress, error) { return state.ReadProgress(w.ruleSets) })
+	for _, stretches := range w.stretches {
 		var from stretch
-		for i, offset := range slices.Sorted(maps.Keys(d.stretches)) {
-			to := d.stretches[offset]
+		for i, offset := range slices.Sorted(maps.Keys(stretches)) {
+			to := stretches[offset]
 			if to.Change > 0 {
 				return nil, nil
 			}
 			// A new edition comes from an upgrade, which is no slip.
 			if i > 0 && from.Rulebook != to.Rulebook && from.Edition == to.Edition && to.began.After(since) {
-				change, err := d.change(from, to)
+				progress, err := recorded()
+				if err != nil {
+					return nil, err
+				}
+				change, err := changeBetween(progress, from, to)
 				if err != nil {
 					return nil, err
 				}
@@ -218,13 +277,9 @@ func (w *Watch) ruleChanges(since time.Time) (changes []ruleChange, err error) {
 	return changes, nil
 }
 
-func (d *deciders) change(from, to stretch) (ruleChange, error) {
-	change := ruleChange{at: to.began, fingerprints: []string{from.Rulebook, to.Rulebook}}
-	progress, err := state.ReadProgress(d.progress)
-	if err == nil {
-		change.before, err = ruleset.Recorded(progress, from.DecidedBy)
-	}
-	if err == nil {
+func changeBetween(progress state.Progress, from, to stretch) (change ruleChange, err error) {
+	change = ruleChange{at: to.began, fingerprints: []string{from.Rulebook, to.Rulebook}}
+	if change.before, err = ruleset.Recorded(progress, from.DecidedBy); err == nil {
 		change.after, err = ruleset.Recorded(progress, to.DecidedBy)
 	}
 	return change, err
