@@ -38,16 +38,10 @@ func (s *Server) listProducts(w http.ResponseWriter, r *http.Request) *problem {
 	if problem != nil {
 		return problem
 	}
-	live := map[string]int{}
-	for _, series := range index.series() {
-		live[s.family(series)]++
-	}
-	today := chicago.Today()
-	products := []productSummary{}
-	for _, p := range s.rules.Load().Products() {
-		products = append(products, productSummary{p.Code, p.Title, p.Kind, p.Unit, p.TermsOn(today).Basis, live[p.Code]})
-	}
-	writeJSON(w, http.StatusOK, map[string]any{"products": products})
+	live, today := index.count(s.family), chicago.Today()
+	writeList(w, "products", s.rules.Load().Products(), func(p *rules.Product) any {
+		return productSummary{p.Code, p.Title, p.Kind, p.Unit, p.TermsOn(today).Basis, live[p.Code]}
+	})
 	return nil
 }
 
@@ -60,14 +54,19 @@ func (s *Server) listSeries(w http.ResponseWriter, r *http.Request) *problem {
 	if problem != nil {
 		return problem
 	}
-	list := index.summaries(inProduct)
-	for i := range list {
-		list[i].Family = s.family(list[i].Series)
+	type member struct {
+		family string
+		*indexEntry
 	}
-	slices.SortFunc(list, func(a, b seriesSummary) int {
-		return cmp.Or(cmp.Compare(a.Family, b.Family), cmp.Compare(a.LastTradingDay, b.LastTradingDay), a.Series.Compare(b.Series))
+	entries := index.entries(inProduct)
+	list := make([]member, len(entries))
+	for i, entry := range entries {
+		list[i] = member{s.family(entry.series()), entry}
+	}
+	slices.SortFunc(list, func(a, b member) int {
+		return cmp.Or(cmp.Compare(a.family, b.family), cmp.Compare(a.lastTradingDay, b.lastTradingDay), a.series().Compare(b.series()))
 	})
-	writeJSON(w, http.StatusOK, map[string]any{"series": list})
+	writeList(w, "series", list, func(m member) any { return m.summary(m.family) })
 	return nil
 }
 
@@ -76,9 +75,7 @@ func (s *Server) getSeries(w http.ResponseWriter, r *http.Request) *problem {
 	if problem != nil {
 		return problem
 	}
-	summary := entry.summary
-	summary.Family = s.family(summary.Series)
-	writeJSON(w, http.StatusOK, summary)
+	writeJSON(w, http.StatusOK, entry.summary(s.family(entry.series())))
 	return nil
 }
 
@@ -103,7 +100,7 @@ func (s *Server) findChain(r *http.Request) (events.Chain, *problem) {
 	defer cancel()
 	chain, err := index.chain(ctx, entry)
 	if err != nil {
-		return chain, problemf(http.StatusServiceUnavailable, "unavailable", "the strikes of %s are not available: %v", entry.summary.Series, err)
+		return chain, problemf(http.StatusServiceUnavailable, "unavailable", "the strikes of %s are not available: %v", entry.series(), err)
 	}
 	return chain, nil
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"sync"
 
@@ -35,13 +34,6 @@ type chainIndex struct {
 	changed chan struct{} // nil while nobody waits
 }
 
-// An indexEntry never changes. A later chain gets a new one.
-type indexEntry struct {
-	summary   seriesSummary
-	partition int32
-	offset    int64
-}
-
 type keptChain struct {
 	of    *indexEntry
 	value []byte
@@ -57,9 +49,9 @@ func newChainIndex(kafka *kgo.Client, topic string) *chainIndex {
 // take indexes a record of the chains topic.
 func (x *chainIndex) take(record *kgo.Record) error {
 	series, err := events.ParseSeriesID(string(record.Key))
-	entry := &indexEntry{partition: record.Partition, offset: record.Offset}
+	var summary seriesSummary
 	if err == nil && len(record.Value) > 0 {
-		entry.summary, err = summarize(record.Value)
+		summary, err = summarize(record.Value)
 	}
 	if err != nil {
 		return topicread.ErrorAt(record, err)
@@ -70,10 +62,11 @@ func (x *chainIndex) take(record *kgo.Record) error {
 		delete(x.live, series)
 		x.ended[series] = true
 	} else {
+		entry := newIndexEntry(series, summary, record)
 		if at := x.keptAt(x.live[series]); at >= 0 {
 			x.kept[at] = keptChain{entry, bytes.Clone(record.Value)} // The value would keep its whole batch in memory.
 		}
-		x.live[series] = entry
+		x.live[entry.series()] = entry
 	}
 	if x.changed != nil {
 		close(x.changed)
@@ -104,24 +97,27 @@ func summarize(value []byte) (seriesSummary, error) {
 	return summary, err
 }
 
-// summaries returns those of the wanted series, in no order.
-func (x *chainIndex) summaries(want func(events.SeriesID) bool) []seriesSummary {
+// entries returns those of the wanted series, in no order.
+func (x *chainIndex) entries(want func(events.SeriesID) bool) (list []*indexEntry) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	list := []seriesSummary{}
 	for series, entry := range x.live {
 		if want(series) {
-			list = append(list, entry.summary)
+			list = append(list, entry)
 		}
 	}
 	return list
 }
 
-// series returns the live series, in no order.
-func (x *chainIndex) series() []events.SeriesID {
+// count returns how many live series have each name.
+func (x *chainIndex) count(name func(events.SeriesID) string) map[string]int {
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	return slices.Collect(maps.Keys(x.live))
+	counts := map[string]int{}
+	for series := range x.live {
+		counts[name(series)]++
+	}
+	return counts
 }
 
 // find returns nil for a series that is not live.
@@ -136,7 +132,7 @@ func (x *chainIndex) holds(head events.EventHead) bool {
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	if entry := x.live[head.Series]; entry != nil {
-		return entry.summary.Seq >= head.Seq
+		return entry.seq >= head.Seq
 	}
 	return x.ended[head.Series]
 }
@@ -185,7 +181,7 @@ func (x *chainIndex) fetch(ctx context.Context, entry *indexEntry) ([]byte, erro
 	if err != nil {
 		return nil, err
 	}
-	if string(record.Key) != entry.summary.Series.String() {
+	if string(record.Key) != entry.series().String() {
 		return nil, fmt.Errorf("%s was created again", x.topic)
 	}
 	return bytes.Clone(record.Value), nil

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"reflect"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -53,8 +54,9 @@ func everyChainIsServedAsAViewHasIt(s *site) {
 		s.get("/v1/series/"+series.String()).expect(http.StatusOK, fmt.Sprintf(`"strike_count":%d,"requested_count":%d}`, len(chain.Strikes), requested))
 	}
 	index, _ := s.market.current()
-	if !index.await(s.ctx, func() bool { return len(index.series()) == len(view.Series()) }) {
-		t.Errorf("%d series are live, want %d", len(index.series()), len(view.Series()))
+	all := func(events.SeriesID) bool { return true }
+	if !index.await(s.ctx, func() bool { return len(index.entries(all)) == len(view.Series()) }) {
+		t.Errorf("%d series are live, want %d", len(index.entries(all)), len(view.Series()))
 	}
 	s.get("/v1/series/OZC-2022-01/strikes").expect(http.StatusNotFound, "has expired")
 	if len(index.kept) != keptChains {
@@ -117,5 +119,36 @@ func TestAChainInAnotherLayoutHasTheSameSummary(t *testing.T) {
 		if diff := cmp.Diff(want, got); diff != "" {
 			t.Errorf("%s: %s", other, diff)
 		}
+	}
+}
+
+func TestAnIndexEntryKeepsTheWholeSummary(t *testing.T) {
+	// Every field is filled, so that a new one cannot be left out unnoticed.
+	var want seriesSummary
+	fields := 0
+	var fill func(reflect.Value)
+	fill = func(v reflect.Value) {
+		switch fields++; {
+		case v.Kind() == reflect.Struct:
+			for i := range v.NumField() {
+				fill(v.Field(i))
+			}
+		case v.Kind() == reflect.Slice:
+			v.Set(reflect.MakeSlice(v.Type(), 1, 1))
+			fill(v.Index(0))
+		case v.Kind() == reflect.Pointer:
+			v.Set(reflect.New(v.Type().Elem()))
+			fill(v.Elem())
+		case v.CanInt():
+			v.SetInt(int64(fields))
+		case v.CanUint():
+			v.SetUint(uint64(fields))
+		default:
+			v.SetString(fmt.Sprint(fields))
+		}
+	}
+	fill(reflect.ValueOf(&want).Elem())
+	if diff := cmp.Diff(want, newIndexEntry(want.Series, want, &kgo.Record{}).summary(want.Family)); diff != "" {
+		t.Error(diff)
 	}
 }

@@ -46,8 +46,8 @@ func (s *Server) identify(index *chainIndex, text string) (instrument.ID, *probl
 	if err != nil {
 		return instrument.ID{}, malformed("%.60q is neither an instrument's id, such as OZC-2022-03-C-600, nor a symbol, such as OZCH2 C0600", text)
 	}
-	for _, series := range index.summaries(func(series events.SeriesID) bool { return strings.HasPrefix(symbol.Root, series.Product) }) {
-		if id, ok := symbol.In(series.Series, series.Specification); ok {
+	for _, entry := range index.entries(func(series events.SeriesID) bool { return strings.HasPrefix(symbol.Root, series.Product) }) {
+		if id, ok := symbol.In(entry.series(), entry.specification()); ok {
 			return id, nil
 		}
 	}

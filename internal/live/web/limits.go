@@ -63,6 +63,10 @@ var defaultLimits = limits{
 	keptEvents: 1 << 14,
 }
 
+// fetchBytes bounds a fetch by each of the server's readers, which holds one while it asks for the next.
+// The bytes are compressed, and their records take up to twenty times as much memory.
+const fetchBytes = 64 << 10
+
 // maxCallers bounds a table of rates.
 const maxCallers = 4096
 

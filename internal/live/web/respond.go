@@ -1,6 +1,7 @@
 package web
 
 import (
+	"bufio"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -43,6 +44,25 @@ func writeJSON(w http.ResponseWriter, status int, body any) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
 	_ = json.NewEncoder(w).Encode(body)
+}
+
+// writeList answers with an object whose one field is a list. It makes and encodes one
+// item at a time, since the whole may be tens of megabytes.
+func writeList[T any](w http.ResponseWriter, field string, items []T, show func(T) any) {
+	w.Header().Set("Content-Type", "application/json")
+	out := bufio.NewWriterSize(w, 32<<10)
+	fmt.Fprintf(out, "{%q:[", field)
+	for i, item := range items {
+		if i > 0 {
+			_ = out.WriteByte(',')
+		}
+		encoded, _ := json.Marshal(show(item))
+		if _, err := out.Write(encoded); err != nil {
+			return
+		}
+	}
+	_, _ = out.WriteString("]}\n")
+	_ = out.Flush()
 }
 
 // writeRecord answers with a record as its topic holds it.

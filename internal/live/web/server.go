@@ -14,6 +14,7 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -129,7 +130,8 @@ func serve(listener net.Listener, config Config, limits limits) (*Server, error)
 	}
 	s.UseRules(config.Rules)
 	topics := config.Kafka.Topics()
-	if s.reader, err = kgo.NewClient(options...); err != nil {
+	reading := append(slices.Clip(options), kgo.FetchMaxBytes(fetchBytes))
+	if s.reader, err = kgo.NewClient(reading...); err != nil {
 		return nil, err
 	}
 	if s.kafka, err = client.New(client.Config{TopicPrefix: topics.Prefix, Kafka: options}); err != nil {
@@ -161,13 +163,13 @@ func serve(listener net.Listener, config Config, limits limits) (*Server, error)
 	}
 	s.running.Go(func() { s.lag.Run(ctx) })
 	s.running.Go(func() { s.preopen.Run(ctx) })
-	s.readOnceWanted(ctx, s.market.wanted, "chains", func() error { return s.market.follow(ctx, options, topics) })
+	s.readOnceWanted(ctx, s.market.wanted, "chains", func() error { return s.market.follow(ctx, reading, topics) })
 	s.readOnceWanted(ctx, s.answers.wanted, "answers", func() error {
-		return s.answers.follow(ctx, options, topics.Answers, answersBack, s.answers.keep)
+		return s.answers.follow(ctx, reading, topics.Answers, answersBack, s.answers.keep)
 	})
 	s.running.Go(func() {
 		// Each reject may be followed by a commit marker, which takes an offset too.
-		keepReading(ctx, config.Log, "rejects", func() error { return s.rejects.follow(ctx, options, topics.Rejects, 2*keptRejects, s.rejects.keep) })
+		keepReading(ctx, config.Log, "rejects", func() error { return s.rejects.follow(ctx, reading, topics.Rejects, 2*keptRejects, s.rejects.keep) })
 	})
 	s.running.Go(func() {
 		if err := s.http.Serve(netutil.LimitListener(listener, limits.connections)); !errors.Is(err, http.ErrServerClosed) {
