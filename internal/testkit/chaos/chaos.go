@@ -5,7 +5,8 @@
 // Release 1.0 begins the deployment, and shares it until an upgrade a third of the
 // way through. Then an operator corrects prices and changes the rules. A run passes only
 // if every input is in the journal, the auditor is content, the output equals a
-// replay of the journal, and a client of release 1.0 has followed it all.
+// replay of the journal, the chains equal the state, and a client of release 1.0
+// has followed it all.
 //
 // The seed fixes the market and the schedule. It cannot fix the instant within
 // a transaction at which a fault lands, so a failure may take a few runs to
@@ -84,6 +85,7 @@ func Run(ctx context.Context, config Config) error {
 		return err
 	}
 	defer market.stop()
+	r.market = market
 	// Input that was there before the first start must not be passed over.
 	sleep(ctx, time.Second)
 	if err := r.startMixed(ctx, filepath.Join(release1, "processor")); err != nil {
@@ -132,7 +134,7 @@ func Run(ctx context.Context, config Config) error {
 	if err := r.printFaults(rounds, slowest); err != nil {
 		return err
 	}
-	return r.judge(ctx, sent+r.oversized, 1+len(rounds)-mixed, follower) // The upgrade is the first change.
+	return r.judge(ctx, rounds, sent+r.oversized, 1+len(rounds)-mixed, follower) // The upgrade is the first change.
 }
 
 // inject runs a round's faults side by side, and returns when all have ended.

@@ -60,7 +60,13 @@ func kinds() []*kind {
 	if canLimitFileSize {
 		all = append(all, &kind{"full-disk", "A processor's writes to disk fail", oneProcessor, 4, 3 * s, 6 * s, fillDisk})
 	}
-	return all
+	return append(all, lastKinds...)
+}
+
+// lastKinds end every schedule, since they prove most after the upgrade.
+var lastKinds = []*kind{
+	{"intruder", "Another writer in the journal of a lone processor, then kill -9", allProcessors, 2, 0, 0, intrude},
+	{"burst", "Ten days of the feed at once, and kill -9 of every processor", allProcessors, 1, 0, 0, sendBurst},
 }
 
 func killProcessor(ctx context.Context, r *rig, f fault) error {

@@ -10,8 +10,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-
-	"github.com/strikeline/strikeline/internal/testkit/kafkatest/child"
 )
 
 //go:embed testdata/hungdisk.go
@@ -52,7 +50,7 @@ func hangDisk(ctx context.Context, r *rig, f fault) error {
 		if failed, err := victim.metric(ctx, "strikeline_store_failed"); (err != nil || failed == 0) && !victim.isRelease1() {
 			break
 		}
-		if err := victim.restart(func(p *child.Process) error { p.Kill(); return nil }); err != nil {
+		if err := victim.restart(kill); err != nil {
 			return err
 		}
 	}

@@ -2,6 +2,7 @@ package chaos
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"math/rand/v2"
@@ -29,6 +30,7 @@ type market struct {
 	rig    *rig
 	cancel context.CancelFunc
 	done   chan struct{}
+	bursts chan *burst
 
 	sent    int
 	date    atomic.Int32
@@ -45,14 +47,28 @@ func (r *rig) startMarket(ctx context.Context, slips bool) (*market, error) {
 		inputs = withSlips(r.Seed, inputs)
 	}
 	feeding, cancel := context.WithCancel(ctx)
-	m := &market{rig: r, cancel: cancel, done: make(chan struct{})}
+	m := &market{rig: r, cancel: cancel, done: make(chan struct{}), bursts: make(chan *burst)}
 	go func() {
 		defer close(m.done)
-		began := time.Now()
+		began, rush := time.Now(), new(burst)
 		for date, record := range r.records(inputs) {
 			m.date.Store(int32(max(date, m.today())))
-			if due := began.Add(time.Duration(m.sent) * time.Second / time.Duration(r.Rate)); time.Now().Before(due) {
-				sleep(feeding, max(tick, time.Until(due)))
+			select {
+			case rush = <-m.bursts:
+			default:
+			}
+			sofar := time.Duration(m.sent) * time.Second / time.Duration(r.Rate)
+			switch rush.left--; {
+			case rush.left > 0:
+			case rush.left == 0:
+				close(rush.sent)
+				select {
+				case <-rush.over:
+				case <-feeding.Done():
+				}
+				began = time.Now().Add(-sofar)
+			case time.Since(began) < sofar:
+				sleep(feeding, max(tick, sofar-time.Since(began)))
 			}
 			if feeding.Err() != nil {
 				return
@@ -62,6 +78,27 @@ func (r *rig) startMarket(ctx context.Context, slips bool) (*market, error) {
 		r.logf("the simulated market has reached today, and ends; lower --rate")
 	}()
 	return m, nil
+}
+
+// A burst is inputs sent all at once, and then a silence until it is over.
+type burst struct {
+	left       int
+	sent, over chan struct{}
+}
+
+// burst returns when Kafka has the inputs. The market is silent until resume is called.
+func (m *market) burst(ctx context.Context, inputs int) (resume func(), err error) {
+	b := &burst{left: inputs + 1, sent: make(chan struct{}), over: make(chan struct{})}
+	for bursts := m.bursts; ; {
+		select {
+		case bursts <- b:
+			bursts = nil
+		case <-b.sent:
+			return func() { close(b.over) }, m.rig.client.Flush(ctx)
+		case <-m.done:
+			return func() {}, errors.New("the market has ended")
+		}
+	}
 }
 
 // today returns the trade date that the market has reached.

@@ -59,6 +59,7 @@ func (r *rig) upgrade(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("upgrade: %w", err)
 	}
+	r.upgraded = true
 	r.logf("upgraded at try %d, after processors had changed release %d times", tries, swaps)
 	return nil
 }

@@ -29,6 +29,17 @@ type rig struct {
 	instances []*instance
 	// oversized counts the records that faults have sent.
 	oversized int
+
+	market   *market
+	upgraded bool
+	proof    proof
+}
+
+// proof is what the faults have seen of the processors' fast paths.
+type proof struct {
+	counts
+	// killsOwing counts the times that they were killed with chains put off.
+	killsOwing int
 }
 
 const proxiedListener = "PROXIED"
@@ -197,6 +208,9 @@ func (r *rig) awaitConsumed(ctx context.Context, topics []string) error {
 // drain lets the processors finish, and stops them.
 func (r *rig) drain(ctx context.Context) error {
 	if err := r.awaitIdle(ctx); err != nil {
+		return err
+	}
+	if err := r.awaitChains(ctx); err != nil {
 		return err
 	}
 	for _, in := range r.instances {

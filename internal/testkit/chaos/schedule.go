@@ -47,23 +47,26 @@ func (r round) String() string {
 	return strings.Join(names, " + ")
 }
 
-// plan returns the rounds for a seed. Every kind comes once before any repeats,
-// so that the shortest run has them all; a count of zero stops there.
+// plan returns the rounds for a seed. It has every kind once before it adds
+// repeats, so that the shortest run has them all; a count of zero stops there.
 func plan(seed uint64, count int) []round {
 	random := rand.New(rand.NewPCG(seed, 0))
 	var once, weighted []*kind
 	for _, k := range kinds() {
-		once = append(once, k)
+		if !slices.Contains(lastKinds, k) {
+			once = append(once, k)
+		}
 		weighted = append(weighted, slices.Repeat([]*kind{k}, k.weight)...)
 	}
 	random.Shuffle(len(once), func(i, j int) { once[i], once[j] = once[j], once[i] })
 	if count == 0 {
-		count = len(once)
+		count = len(kinds())
 	}
-	deck := once[:min(count, len(once))]
-	for len(deck) < count {
+	deck := once
+	for len(deck)+len(lastKinds) < count {
 		deck = append(deck, weighted[random.IntN(len(weighted))])
 	}
+	deck = append(deck, lastKinds...)[:count]
 
 	var rounds []round
 	for _, k := range deck {

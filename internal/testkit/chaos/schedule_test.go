@@ -34,6 +34,15 @@ func TestShortestScheduleHasEveryKindOnce(t *testing.T) {
 	}
 }
 
+func TestEveryFullScheduleHasABurstAfterTheUpgrade(t *testing.T) {
+	for seed := range uint64(200) {
+		rounds := plan(seed, len(kinds())+int(seed%4)*10)
+		if counts := countKinds(rounds[mixedRounds(len(rounds)):]); counts["burst"] == 0 {
+			t.Errorf("seed %d has only %v", seed, counts)
+		}
+	}
+}
+
 func TestRoundsLeaveTwoBrokersAndHitAProcessorOnce(t *testing.T) {
 	for _, faults := range plan(3, 2000) {
 		brokers, hits := 0, [members]int{}

@@ -48,9 +48,10 @@ func (r *rig) printFaults(rounds []round, slowest time.Duration) error {
 
 // judge follows the inputs from the feed to the public topics. It runs every
 // check, even after one has failed, as together they say where the fault lies.
-func (r *rig) judge(ctx context.Context, sent, changes int, f *follower) error {
+func (r *rig) judge(ctx context.Context, rounds []round, sent, changes int, f *follower) error {
 	published, auditErr := r.audit(ctx)
-	if err := errors.Join(auditErr, r.checkJournal(ctx, sent), r.checkReplay(ctx), r.checkOperator(ctx, changes), r.checkFollower(ctx, f, published)); err != nil {
+	if err := errors.Join(auditErr, r.checkJournal(ctx, sent), r.checkReplay(ctx), r.checkChains(ctx),
+		r.checkOperator(ctx, changes), r.checkFastPaths(rounds), r.checkFollower(ctx, f, published)); err != nil {
 		return err
 	}
 	r.logf("PASSED with seed %d: nothing lost, nothing twice", r.Seed)
@@ -100,6 +101,27 @@ func (r *rig) checkOperator(ctx context.Context, changes int) error {
 	r.logf("%d corrections added or delisted %d strikes; %d series were pruned and %d withdrawn; %d changes of rules gave %d amendments",
 		count[corrections], count[strikes], count[pruned], count[withdrawn], changes, count[amended])
 	return nil
+}
+
+// checkFastPaths makes sure that the faults aimed at the shortcut and at the backlog met them.
+func (r *rig) checkFastPaths(rounds []round) error {
+	if len(slices.Concat(rounds...)) < len(kinds()) {
+		return nil // The schedule stops short of those faults.
+	}
+	if p := r.proof; p.taken == 0 || p.missed == 0 || p.killsOwing == 0 {
+		return fmt.Errorf("the run met too little of the shortcut and the backlog to prove anything: %+v", p)
+	}
+	r.logf("beside the intruder, %.0f entries took the shortcut and %.0f transactions missed it; kills with chains put off: %d", r.proof.taken, r.proof.missed, r.proof.killsOwing)
+	return nil
+}
+
+// checkChains covers what the auditor cannot: a chain's trade date and price, which no event carries.
+func (r *rig) checkChains(ctx context.Context) error {
+	live, err := r.compareChains(ctx)
+	if err == nil {
+		r.logf("all %d chains equal the state's", live)
+	}
+	return err
 }
 
 // checkJournal covers what a replay cannot: an input that was never routed.
