@@ -20,7 +20,7 @@ const (
 // measureBacklogs gives each contender the same backlog in turn, while the others rest.
 func (r *race) measureBacklogs(ctx context.Context) error {
 	defer r.release1.close()
-	return r.inRounds(ctx, "backlog", func() error {
+	return r.inRounds(ctx, r.Rounds, "backlog", func() error {
 		b, err := r.nextBacklog(r.backlogDays())
 		if err != nil {
 			return err

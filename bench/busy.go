@@ -23,7 +23,7 @@ func (r *race) measureBusy(ctx context.Context) error {
 	r.try(r.processor, func(ctx context.Context) error { return r.processor.ready(ctx, forLatency) })
 	length := time.Duration(r.Requests) * requestInterval
 	days := make([]backlog, max(min(int(length.Seconds()), busyDays/r.venue.scale), 1))
-	return r.inRounds(ctx, "busy latency", func() error {
+	return r.inRounds(ctx, r.Rounds, "busy latency", func() error {
 		requests, err := r.author.requests(r.Requests, len(days))
 		for i := 0; i < len(days) && err == nil; i++ {
 			days[i], err = r.nextBacklog(1)

@@ -48,7 +48,7 @@ func (r *race) measureFloors(ctx context.Context) error {
 	if err := r.warmRequests(lanes...); err != nil {
 		return err
 	}
-	return r.inRounds(ctx, "steady latency", func() error {
+	return r.inRounds(ctx, r.Rounds, "steady latency", func() error {
 		requests, err := r.author.requests(r.Requests, 0)
 		if err != nil {
 			return err

@@ -64,9 +64,9 @@ func (h *heat) together(lanes []*lane, step func(context.Context, *lane) error) 
 	steps.Wait()
 }
 
-// inRounds takes a measure --rounds times.
-func (h *heat) inRounds(ctx context.Context, what string, measure func() error) error {
-	for h.round = 1; h.round <= h.Rounds; h.round++ {
+// inRounds takes a measure so many times.
+func (h *heat) inRounds(ctx context.Context, rounds int, what string, measure func() error) error {
+	for h.round = 1; h.round <= rounds; h.round++ {
 		h.announce(fmt.Sprintf("%s, round %d", what, h.round))
 		if err := cmp.Or(measure(), ctx.Err()); err != nil {
 			return err
@@ -80,6 +80,9 @@ func (h *heat) nextBacklog(days int) (b backlog, err error) {
 	h.latest, err = h.author.backlog(days)
 	return h.latest, err
 }
+
+// isFirst reports whether this is the run's first venue, which finds the broker cold.
+func (h *heat) isFirst() bool { return h.venue == h.venues[0] }
 
 func (h *heat) announce(what string) { h.log.Info().Int("scale", h.venue.scale).Msg(what) }
 

@@ -20,6 +20,9 @@ const (
 // request. Whatever the machine does meanwhile then falls on all of them alike.
 func (r *race) measureQuiet(ctx context.Context) error {
 	defer r.equal.close()
+	if !r.isFirst() {
+		r.equal.close() // It has no target, takes the longest, and is as quick at every scale.
+	}
 	r.announce("warming up for requests")
 	lanes := r.deciders()
 	if r.Instances > 1 {
@@ -38,7 +41,7 @@ func (r *race) measureQuiet(ctx context.Context) error {
 	if err := r.warmRequests(lanes...); err != nil {
 		return err
 	}
-	return r.inRounds(ctx, "latency", func() error {
+	return r.inRounds(ctx, r.Rounds, "latency", func() error {
 		requests, err := r.author.requests(r.Requests, 0)
 		if err != nil {
 			return err
@@ -52,9 +55,13 @@ func (r *race) measureQuiet(ctx context.Context) error {
 	})
 }
 
-// warmRequests is for the peer's JVM and the broker's.
+// warmRequests is for the peer's JVM and the broker's, so after the first venue a few are enough.
 func (h *heat) warmRequests(lanes ...*lane) error {
-	requests, err := h.author.requests(h.Warm, 0)
+	count := h.Warm
+	if !h.isFirst() {
+		count = 1 + count/10
+	}
+	requests, err := h.author.requests(count, 0)
 	if err != nil {
 		return err
 	}

@@ -44,11 +44,11 @@ type flags struct {
 	Only      []string `default:"drain,memory,latency,busy,replay" enum:"drain,memory,latency,busy,replay,floor,start,engine,sweep,survey" help:"What to measure, of ${enum}. The floor is run with and without waiting for its commits, and the survey tunes Kafka Streams (default: ${default})."`
 	Scales    []int    `default:"1,10,100" help:"Multiples of the real number of products."`
 	Products  []string `placeholder:"OZC,OZS" help:"Only these products or groups."`
-	Rounds    int      `default:"3" help:"How often each figure is taken."`
+	Rounds    int      `default:"3" help:"How often each figure is taken. Memory is taken less often at 10 times and above."`
 	Requests  int      `default:"1000" help:"Requests for each contender in a round of a latency trial."`
 	Warm      int      `default:"1500" help:"Requests that warm each contender, and with them the broker."`
 	Instances int      `default:"3" help:"Also measure latency with this many instances. 1 leaves that out."`
-	Backlog   int      `default:"240" help:"Trade dates in a backlog at scale 1. A larger scale has fewer, but at least two."`
+	Backlog   int      `default:"200" help:"Trade dates in a backlog at scale 1. A larger scale has fewer, but at least two."`
 	Years     int      `default:"10" help:"Years of history to replay at scale 1. A larger scale has fewer."`
 	Seed      uint64   `default:"1" help:"Seed of the simulated market."`
 

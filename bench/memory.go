@@ -9,7 +9,7 @@ import (
 // measureMemory reads the peak of a process that has started and gone through a short backlog. It is a
 // process of its own, so that the peer is not charged for having been started many times in one JVM.
 func (r *race) measureMemory(ctx context.Context) error {
-	return r.inRounds(ctx, "memory", func() error {
+	return r.inRounds(ctx, r.memoryRounds(), "memory", func() error {
 		shown := r.author.longestSeries()
 		b, err := r.nextBacklog(r.shortDays())
 		if err != nil {
@@ -20,6 +20,18 @@ func (r *race) measureMemory(ctx context.Context) error {
 		}
 		return nil
 	})
+}
+
+// memoryRounds is fewer for a large venue, whose page takes minutes to load from an uncleaned chains topic.
+func (h *heat) memoryRounds() int {
+	switch {
+	case h.venue.scale >= 100:
+		return 1
+	case h.venue.scale >= 10:
+		return min(h.Rounds, 2)
+	default:
+		return h.Rounds
+	}
 }
 
 func (h *heat) measurePeak(ctx context.Context, l *lane, b backlog, shown events.SeriesID) error {

@@ -7,7 +7,7 @@ import (
 
 // measureStart times new processes, without the data folder and then with it.
 func (r *race) measureStart(ctx context.Context) error {
-	return r.inRounds(ctx, "start", func() error {
+	return r.inRounds(ctx, r.Rounds, "start", func() error {
 		for _, l := range r.deciders() {
 			r.try(l, func(ctx context.Context) error {
 				if err := os.RemoveAll(l.dataDir); err != nil {

@@ -18,7 +18,7 @@ var variations = []func(*tuning){
 	func(t *tuning) { t.cacheMegabytes = min(t.cacheMegabytes*3, t.heapMegabytes/4) },
 }
 
-// latencyCandidates are tried at scale 1, beside latencySettings.
+// latencyCandidates are tried at the first scale. The report gives their figures, and chooses none.
 var latencyCandidates = []string{
 	latencySettings,
 	"commit.interval.ms=0 producer.linger.ms=0 max.task.idle.ms=-1",
@@ -70,7 +70,7 @@ func (s *surveyor) run(ctx context.Context) error {
 		defer func() {
 			s.report.Notes = append(s.report.Notes, fmt.Sprintf("Survey of %s: %d: %v,", s.name, s.venue.scale, s.best))
 		}()
-		if err := s.varySettings(ctx); err != nil || s.name != equalPeer {
+		if err := s.varySettings(ctx); err != nil {
 			return err
 		}
 		if err := s.varyLatency(ctx); err != nil {
@@ -100,10 +100,11 @@ func (s *surveyor) varySettings(ctx context.Context) error {
 }
 
 // varyHeap takes a larger heap if it is faster, and otherwise a smaller one if it is no slower.
+// Only the equal peer's memory is measured, so only it gains from that.
 func (s *surveyor) varyHeap(ctx context.Context) error {
 	larger, smaller := s.best, s.best
 	larger.heapMegabytes, smaller.heapMegabytes = 2*larger.heapMegabytes, 2*smaller.heapMegabytes/3
-	if err := s.consider(ctx, larger, margin*s.pace.rate()); err != nil || s.best == larger {
+	if err := s.consider(ctx, larger, margin*s.pace.rate()); err != nil || s.best == larger || s.name != equalPeer {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(ctx, 30*time.Second+10*s.pace.took)
@@ -122,7 +123,7 @@ func (s *surveyor) consider(ctx context.Context, candidate tuning, toBeat float6
 		if err := s.peer.quit(); err != nil {
 			return err
 		}
-		if err := s.lane.play(ctx, s.latest.lastDay().repeated(warmRepeats*s.shortDays())); err != nil {
+		if err := s.lane.play(ctx, s.latest.lastDay().repeated(min(warmRepeats, s.shortDays())*s.shortDays())); err != nil {
 			return err
 		}
 	}
@@ -138,7 +139,7 @@ func (s *surveyor) consider(ctx context.Context, candidate tuning, toBeat float6
 }
 
 func (s *surveyor) varyLatency(ctx context.Context) error {
-	if s.venue.scale != 1 {
+	if !s.isFirst() || s.name != equalPeer {
 		return nil
 	}
 	for i, candidate := range latencyCandidates {

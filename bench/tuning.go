@@ -16,11 +16,10 @@ var tunings = map[string]map[int]tuning{
 		10:  {256, 32, 1000, 1, "lz4"},
 		100: {512, 32, 300, 1, "lz4"},
 	},
-	// Its memory is not measured, so it has heap to spare.
 	lighterPeer: {
-		1:   {512, 10, 100, 1, "lz4"},
-		10:  {512, 32, 300, 1, "lz4"},
-		100: {1024, 32, 300, 1, "lz4"},
+		1:   {128, 10, 300, 1, "lz4"},
+		10:  {256, 32, 1000, 1, "lz4"},
+		100: {512, 32, 300, 1, "lz4"},
 	},
 }
 
