@@ -25,16 +25,53 @@ func newEventLog(size int) *eventLog {
 	return &eventLog{run: rand.Text()[:8], ring: make([]events.Event, size)}
 }
 
+// add takes the event over.
 func (l *eventLog) add(event events.Event) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	size := uint64(len(l.ring))
+	shareWith(event, l.ring[(l.next+size-1)%size])
 	l.ring[l.next%size] = event
 	l.next++
 	if l.next-l.first > size {
 		l.first++
 	}
 	l.wake()
+}
+
+// shareWith drops an event's own copies of what it repeats of the one before.
+// Strikes come in runs, in which those copies would be half of the log.
+func shareWith(event, before events.Event) {
+	shareHead := func(head *events.EventHead, before events.EventHead) {
+		share(&head.Series, before.Series)
+		share(&head.Product, before.Product)
+	}
+	switch e := event.(type) {
+	case *events.StrikeAdded:
+		if b, ok := before.(*events.StrikeAdded); ok {
+			shareHead(&e.EventHead, b.EventHead)
+			share(&e.Unit, b.Unit)
+			share(&e.Reason, b.Reason)
+			share(&e.Rule, b.Rule)
+			share(&e.Ladder, b.Ladder)
+			if e.Settlement != nil && b.Settlement != nil && *e.Settlement == *b.Settlement {
+				e.Settlement = b.Settlement
+			}
+		}
+	case *events.StrikeDelisted:
+		if b, ok := before.(*events.StrikeDelisted); ok {
+			shareHead(&e.EventHead, b.EventHead)
+			share(&e.Unit, b.Unit)
+			share(&e.Reason, b.Reason)
+			share(&e.Rule, b.Rule)
+		}
+	}
+}
+
+func share[T comparable](field *T, with T) {
+	if *field == with {
+		*field = with // It is equal, but its text is elsewhere in memory.
+	}
 }
 
 // markGap says that events were missed: it leaves every reader behind first.
