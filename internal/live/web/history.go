@@ -76,7 +76,7 @@ func (s *Server) readHistory(r *http.Request, series events.SeriesID) (*history.
 	case <-ctx.Done():
 		return nil, problemf(http.StatusTooManyRequests, "rate_limited", "this instance reads %d histories at a time, and is busy", s.limits.historyReads)
 	}
-	past, err := history.Read(ctx, s.reader, s.config.Kafka.Topics().Events, series)
+	past, err := s.histories.Read(ctx, s.reader, s.config.Kafka.Topics().Events, series)
 	return past, historyProblem(err)
 }
 

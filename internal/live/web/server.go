@@ -27,6 +27,7 @@ import (
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/live/lag"
 	"github.com/strikeline/strikeline/internal/live/metrics"
+	"github.com/strikeline/strikeline/internal/ops/history"
 	"github.com/strikeline/strikeline/internal/ops/preopen"
 	"github.com/strikeline/strikeline/internal/topicread"
 	"github.com/strikeline/strikeline/pkg/client"
@@ -70,13 +71,14 @@ type Server struct {
 	cameUp   atomic.Bool // a status has found it ready, with its lag measured
 	hosts    hostList
 
-	kafka   *client.Client
-	reader  *kgo.Client // for what package client does not read
-	lag     *lag.Monitor
-	preopen *preopen.Latest
-	market  *liveMarket
-	rejects *rejectLog
-	answers *answerLog
+	kafka     *client.Client
+	reader    *kgo.Client // for what package client does not read
+	lag       *lag.Monitor
+	preopen   *preopen.Latest
+	market    *liveMarket
+	rejects   *rejectLog
+	answers   *answerLog
+	histories history.Recent
 
 	callers      *rates[netip.Addr]
 	requests     *rates[caller]

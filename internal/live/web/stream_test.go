@@ -149,10 +149,10 @@ func TestACallerThatStopsReadingIsDropped(t *testing.T) {
 	defer conn.Close()
 	fmt.Fprint(conn, "GET /v1/events HTTP/1.1\r\nHost: localhost\r\n\r\n")
 	s.awaitStreams(1)
-	for event := strikeAdded(2); len(s.streams) > 0; time.Sleep(5 * time.Millisecond) {
+	for ; len(s.streams) > 0; time.Sleep(5 * time.Millisecond) {
 		must(t, s.ctx.Err())
 		for range 1000 {
-			s.market.events.add(event)
+			s.market.events.add(strikeAdded(2))
 		}
 	}
 }

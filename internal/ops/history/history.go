@@ -34,17 +34,25 @@ type Entry struct {
 // Read returns a series' history, with all that was committed before the call.
 // Its error is an [*events.Refusal] if the series has no events.
 func Read(ctx context.Context, client *kgo.Client, topic string, series events.SeriesID) (*History, error) {
-	spans, err := topicread.Spans(ctx, client, topicread.HighWatermark, topic)
+	in, err := partitionOf(ctx, client, topic, series)
 	if err != nil {
 		return nil, err
+	}
+	return newSearch(series).find(in)
+}
+
+func partitionOf(ctx context.Context, client *kgo.Client, topic string, series events.SeriesID) (partition, error) {
+	spans, err := topicread.Spans(ctx, client, topicread.HighWatermark, topic)
+	if err != nil {
+		return partition{}, err
 	}
 	span := spans[journal.PartitionOf([]byte(series.String()), int32(len(spans)))] // Events are keyed by the same hash.
 	// The default would fetch and unpack some 50,000 events for each probe.
 	options := append(slices.Clip(client.Opts()), kgo.FetchMaxPartitionBytes(128<<10))
-	return find(series, partition{span.From, span.To, func(from, to int64, visit func(*kgo.Record) error) error {
+	return partition{span.From, span.To, func(from, to int64, visit func(*kgo.Record) error) error {
 		span.From, span.To = from, to
 		return topicread.Read(ctx, options, []topicread.Span{span}, visit)
-	}})
+	}}, nil
 }
 
 // Of returns the part of the history that added or delisted one strike.

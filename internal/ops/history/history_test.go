@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -32,16 +33,21 @@ func (t *topic) publish(published ...events.Event) {
 }
 
 func (t *topic) find(series events.SeriesID) (*History, error) {
+	return newSearch(series).find(t.partition())
+}
+
+func (t *topic) partition() partition {
 	t.reads = 0
-	return find(series, partition{t.first, int64(len(t.records)), func(from, to int64, visit func(*kgo.Record) error) error {
-		for _, record := range t.records[from:to] {
+	return partition{t.first, int64(len(t.records)), func(from, to int64, visit func(*kgo.Record) error) error {
+		for i, record := range t.records[from:to] {
+			record.Offset = from + int64(i)
 			t.reads++
 			if err := visit(record); err != nil {
 				return err
 			}
 		}
 		return nil
-	}})
+	}}
 }
 
 func (t *topic) scan(series events.SeriesID) (values []string) {
@@ -90,6 +96,29 @@ func TestTheWorkDoesNotGrowWithTheTopicsAge(t *testing.T) {
 	if _, err := old.find(series("OZC-2040-03")); err == nil || old.reads > 2*firstBlock+20*probeLength {
 		t.Errorf("a mistyped year took %d reads, and gave %v", old.reads, err)
 	}
+}
+
+func TestAskingAgainReadsOnlyWhatIsNew(t *testing.T) {
+	all, id := simulate("2021-01-04", "2021-12-31", "OZC").records, series("OZC-2021-12")
+	growing, kept := new(topic), newSearch(id)
+	again := func(when string) (reads int) {
+		got := must(kept.update(growing.partition()))
+		reads = growing.reads
+		if want := must(growing.find(id)); !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %d events (complete: %v), want %d (%v)", when, len(got.Entries), got.Complete, len(want.Entries), want.Complete)
+		}
+		return reads
+	}
+	growing.records = all[:len(all)/2]
+	again("at first")
+	growing.records = all
+	if reads := again("after more events"); reads != len(all)-len(all)/2 {
+		t.Errorf("%d new events took %d reads", len(all)-len(all)/2, reads)
+	}
+	growing.first = kept.oldest + 1
+	again("after its first event was deleted")
+	growing.records = all[:len(all)/2]
+	again("after the log was cut short")
 }
 
 func TestEveryEventIsFoundThoughBooksWereBackfilledInTurn(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -46,20 +47,23 @@ type search struct {
 	key, product []byte
 
 	entries []Entry
-	begun   bool // Nothing of the series lies before what has been read.
-	ended   bool // Nothing of it lies after.
+	oldest  int64 // the lowest offset among them
+	begun   bool  // Nothing of the series lies before what has been read.
+	ended   bool  // Nothing of it lies after.
 }
 
-func find(series events.SeriesID, in partition) (*History, error) {
-	s := &search{partition: in, series: series, key: []byte(series.String()), product: []byte(series.Product + "-")}
+func newSearch(series events.SeriesID) *search {
+	return &search{series: series, key: []byte(series.String()), product: []byte(series.Product + "-"), oldest: math.MaxInt64}
+}
+
+func (s *search) find(in partition) (*History, error) {
+	s.partition = in
 	guess, err := s.guessEnd()
 	if err != nil {
 		return nil, err
 	}
-	for from, size := guess, int64(firstBlock); from < s.end && !s.ended; from, size = from+size, min(2*size, lastBlock) {
-		if err := s.read(from, min(from+size, s.end), s.take); err != nil {
-			return nil, err
-		}
+	if err := s.readOn(guess); err != nil {
+		return nil, err
 	}
 	for to, size := guess, int64(firstBlock); to > s.first && !s.begun; to, size = to-size, min(2*size, lastBlock) {
 		if err := s.read(max(to-size, s.first), to, s.take); err != nil {
@@ -67,6 +71,29 @@ func find(series events.SeriesID, in partition) (*History, error) {
 		}
 	}
 	return s.result()
+}
+
+// update reads only what has come since a search that found something, unless the partition has lost any of that.
+func (s *search) update(in partition) (*History, error) {
+	if len(s.entries) == 0 || s.oldest < in.first || in.end < s.end {
+		*s = *newSearch(s.series)
+		return s.find(in)
+	}
+	from := s.end
+	s.partition = in
+	if err := s.readOn(from); err != nil {
+		return nil, err
+	}
+	return s.result()
+}
+
+func (s *search) readOn(from int64) error {
+	for size := int64(firstBlock); from < s.end && !s.ended; from, size = from+size, min(2*size, lastBlock) {
+		if err := s.read(from, min(from+size, s.end), s.take); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (s *search) guessEnd() (int64, error) {
@@ -102,7 +129,7 @@ func (s *search) take(record *kgo.Record) error {
 	head := event.Head()
 	if bytes.Equal(record.Key, s.key) {
 		s.entries = append(s.entries, Entry{record.Timestamp.UTC(), bytes.Clone(record.Value), event})
-		s.begun = s.begun || head.Seq == 1
+		s.begun, s.oldest = s.begun || head.Seq == 1, min(s.oldest, record.Offset)
 	} else if _, lists := event.(*events.SeriesListed); lists { // Unlike a request, it always bears its book's date.
 		s.begun = s.begun || head.EffectiveDate.Month() < s.series.Month-monthsBefore
 		s.ended = s.ended || head.EffectiveDate.Month() >= s.series.Month+monthsAfter
@@ -124,5 +151,5 @@ func (s *search) result() (*History, error) {
 			return nil, fmt.Errorf("the events of %s are broken: expected seq %d, got %d; run `processor check`", s.series, want, seq(entry))
 		}
 	}
-	return &History{Series: s.series, Complete: seq(s.entries[0]) == 1, Entries: s.entries}, nil
+	return &History{Series: s.series, Complete: seq(s.entries[0]) == 1, Entries: slices.Clone(s.entries)}, nil
 }
