@@ -170,16 +170,17 @@ func openPebble(books string, lock *pebble.Lock, given Options) (*Store, error) 
 		ReadOnly: given.ReadOnly,
 		// Pinned, so that a newer Pebble does not write what an older release cannot read.
 		FormatMajorVersion: pebble.FormatWALSyncChunks,
-		// Each record is read once, at a restore.
-		CacheSize: 1 << 20, MemTableSize: 2 << 20,
-		Logger: pebbleLogger{store},
+		// Each record is read once, at a restore. So a cache would not help, and compactions can be rare.
+		CacheSize:             1 << 20,
+		MemTableSize:          2 << 20,
+		L0CompactionThreshold: 16,
+		L0StopWritesThreshold: 64,
+		Logger:                pebbleLogger{store},
 		EventListener: &pebble.EventListener{
 			BackgroundError: store.abandon,
 			DataCorruption:  func(pebble.DataCorruptionInfo) {}, // The read that met it fails.
 		},
 	}
-	// The values are packed already.
-	options.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
 	err := store.guard(func() (err error) {
 		store.db, err = pebble.Open(books, options)
 		return err

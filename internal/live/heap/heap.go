@@ -11,10 +11,10 @@ import (
 const (
 	// A collection costs about the same however little garbage it finds, so some is always allowed.
 	leastGarbage = 20 << 20
-	leastPercent = 25
+	leastPercent = 33
 )
 
-// KeepTight has the collector run when the heap has grown by a quarter, where Go
+// KeepTight has the collector run when the heap has grown by a third, where Go
 // would let it double. It does nothing if the operator has set GOGC.
 func KeepTight() {
 	if os.Getenv("GOGC") == "" {

@@ -32,7 +32,9 @@ type shortcut struct {
 	// producer is this session's id, by which it knows the entries of others.
 	producer  int64
 	notBefore time.Time
-	caution   time.Duration
+	// caution is the pause that followed the last miss.
+	caution  time.Duration
+	missedAt time.Time
 
 	// undecided is, by partition, the offset after this session's last entry that is still to be polled.
 	undecided map[int32]int64
@@ -91,7 +93,10 @@ func (c *shortcut) check(tx *Transaction) error {
 	if !slices.ContainsFunc(tx.entries, func(entry written) bool { return entry.by != nil && tx.offset(entry.index) != entry.expected }) {
 		return nil
 	}
-	c.caution = min(max(2*c.caution, calm), longestCaution)
+	if time.Since(c.missedAt) > 2*longestCaution {
+		c.caution = 0
+	}
+	c.caution, c.missedAt = min(max(2*c.caution, calm), longestCaution), time.Now()
 	c.pause(c.caution)
 	return errMissed
 }
@@ -112,8 +117,12 @@ func (c *shortcut) committed(tx *Transaction) (taken int) {
 
 // dropDecided returns the polled entries that did not take the shortcut.
 func (c *shortcut) dropDecided(t *tenure, entries []*kgo.Record) []*kgo.Record {
+	last := entries[len(entries)-1]
 	for len(entries) > 0 && entries[0].Offset < t.decidedTo {
 		entries = entries[1:]
+	}
+	if last.Offset+1 >= t.decidedTo {
+		t.decidedTo = 0 // Brokers that lose records give their offsets to new ones.
 	}
 	if len(entries) > 0 {
 		t.expected = 0
