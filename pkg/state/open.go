@@ -172,7 +172,7 @@ func openPebble(books string, lock *pebble.Lock, given Options) (*Store, error) 
 		FormatMajorVersion: pebble.FormatWALSyncChunks,
 		// Each record is read once, at a restore. So a cache would not help, and compactions can be rare.
 		CacheSize:             1 << 20,
-		MemTableSize:          2 << 20,
+		MemTableSize:          1 << 20,
 		L0CompactionThreshold: 16,
 		L0StopWritesThreshold: 64,
 		Logger:                pebbleLogger{store},

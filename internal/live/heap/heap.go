@@ -10,7 +10,7 @@ import (
 
 const (
 	// A collection costs about the same however little garbage it finds, so some is always allowed.
-	leastGarbage = 20 << 20
+	leastGarbage = 16 << 20
 	leastPercent = 33
 )
 

@@ -14,7 +14,6 @@ type arena struct {
 	blocks [][]byte
 	used   int    // blocks
 	free   []byte // the end of the last of those
-	size   int
 }
 
 // room returns an empty slice to append to. The result must go to keep before the next call.
@@ -31,7 +30,7 @@ func (a *arena) room() []byte {
 
 func (a *arena) keep(appended []byte) []byte {
 	n := len(appended)
-	if a.size += n; n <= len(a.free) {
+	if n <= len(a.free) {
 		a.free = a.free[n:]
 	}
 	return appended[:n:n]

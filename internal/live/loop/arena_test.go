@@ -11,19 +11,14 @@ func TestArenaKeepsEveryValueUntilItIsReset(t *testing.T) {
 	var a arena
 	for range 3 {
 		var want, got [][]byte
-		size := 0
 		for i := range 200 {
 			value := bytes.Repeat([]byte{byte(i)}, random.IntN([]int{10, leastRoom, 2 * blockBytes}[random.IntN(3)]))
 			want, got = append(want, value), append(got, a.keep(append(a.room(), value...)))
-			size += len(value)
 		}
 		for i := range want {
 			if !bytes.Equal(want[i], got[i]) {
 				t.Fatalf("value %d was overwritten", i)
 			}
-		}
-		if a.size != size {
-			t.Fatalf("the size is %d, want %d", a.size, size)
 		}
 		a.reset()
 	}

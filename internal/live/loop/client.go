@@ -57,7 +57,7 @@ func (s *session) options(ctx context.Context) []kgo.Opt {
 		kgo.TransactionalID(s.transactionalID()),
 		kgo.TransactionTimeout(s.Tuning.TransactionTimeout),
 		kgo.RecordPartitioner(partitioner{s.topology}),
-		// A transaction's records leave together, in one request to each broker.
+		// A small transaction's records leave together, in one request to each broker.
 		kgo.ManualFlushing(),
 		kgo.MaxBufferedRecords(math.MaxInt32),
 		// The defaults, 10 ms and 20 ms, would be floors under latency.

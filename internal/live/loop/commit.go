@@ -12,6 +12,9 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
+// earlySend is how many bytes are worth a request to the brokers before the transaction is whole.
+const earlySend = 512 << 10
+
 // A Stage is a point in a commit at which tests stop the loop dead.
 type Stage string
 
@@ -31,6 +34,9 @@ func (s *session) commit() error {
 		d := &tx.decided[i]
 		d.changes = d.decider.Flush(tx)
 		d.lastRecord = tx.addState(d.partition, d.changes)
+		if err := s.sendEarly(); err != nil {
+			return err
+		}
 	}
 	if err := s.reached(StageDecided); err != nil {
 		return err
@@ -80,9 +86,49 @@ func (s *session) commit() error {
 	return s.reached(StageCopied)
 }
 
+// sendEarly has the client and the brokers work on a large transaction while the loop
+// adds to it. That starts the transaction's timeout, so a session's first does without:
+// one that timed out in a long step must not meet the same end again.
+func (s *session) sendEarly() error {
+	if s.tx.unposted < earlySend || s.awaitCompletion == nil {
+		return nil
+	}
+	ctx := context.WithoutCancel(s.ctx)
+	if err := s.begin(s.ctx); err != nil {
+		return err
+	}
+	s.tx.post(ctx, s.kafka.Client())
+	go s.kafka.Client().Flush(ctx) //nolint:errcheck // The last flush waits for the same records.
+	return nil
+}
+
 // produce leaves the transaction open only if every record was acknowledged.
 // End would commit even if one had failed.
 func (s *session) produce(ctx context.Context) error {
+	if err := s.begin(ctx); err != nil {
+		return err
+	}
+	err := s.tx.send(ctx, s.kafka.Client())
+	if err != nil {
+		s.abandon()
+	}
+	return err
+}
+
+// abandon aborts the transaction if it has begun. Failing that, the next session does.
+func (s *session) abandon() {
+	if s.tx.posted > 0 {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(s.ctx), leaveTimeout)
+		defer cancel()
+		_, _ = s.kafka.End(ctx, kgo.TryAbort)
+	}
+}
+
+// begin does nothing if some records have been sent already.
+func (s *session) begin(ctx context.Context) error {
+	if s.tx.posted > 0 {
+		return nil
+	}
 	// A broker can hand out this epoch after a timeout, and then end no transaction
 	// that has it (KAFKA-20090). A new session gets a new producer id.
 	if id, epoch, err := s.kafka.Client().ProducerID(ctx); err == nil {
@@ -96,11 +142,7 @@ func (s *session) produce(ctx context.Context) error {
 	if err := s.kafka.Begin(); err != nil {
 		return fmt.Errorf("begin a transaction: %w", err)
 	}
-	err := s.tx.send(ctx, s.kafka.Client())
-	if err != nil {
-		_, _ = s.kafka.End(ctx, kgo.TryAbort) // Failing that, the next session aborts it.
-	}
-	return err
+	return nil
 }
 
 func (s *session) end(ctx context.Context, commit bool) (committed bool, err error) {

@@ -3,6 +3,7 @@ package loop
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync/atomic"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -18,17 +19,22 @@ type Outbox struct {
 	topology *Topology
 	headers  map[headerKey][]kgo.RecordHeader
 
-	records []kgo.Record
+	records []*kgo.Record
 	entries []written
 	bytes   arena
-	// pinned is set while the client may still read them.
-	pinned bool
+	// size is that of all the values, and unposted that of those which the client has not been given.
+	size, unposted int
+
+	// The first posted records are the client's, until they are acknowledged.
+	posted       int
+	acknowledged bool
+	failure      *atomic.Pointer[error]
 }
 
 type headerKey struct{ recordType, rulebook string }
 
 func newOutbox(topology *Topology) *Outbox {
-	return &Outbox{topology: topology, headers: make(map[headerKey][]kgo.RecordHeader)}
+	return &Outbox{topology: topology, headers: make(map[headerKey][]kgo.RecordHeader), failure: new(atomic.Pointer[error])}
 }
 
 // Journal adds an entry to its book's partition. That goes by the count which the
@@ -48,23 +54,22 @@ func (o *Outbox) JournalAt(partition int32, entry *journal.Entry) {
 // JournalEncoded adds an entry in a core's own format. The value must not change afterwards.
 func (o *Outbox) JournalEncoded(partition int32, key string, value []byte) {
 	o.addEntry(partition, o.Key(key), value, nil)
-	o.bytes.size += len(value)
 }
 
 func (o *Outbox) addEntry(partition int32, key, value []byte, routed any) {
 	o.entries = append(o.entries, written{index: len(o.records), routed: routed})
-	o.records = append(o.records, kgo.Record{Topic: o.topology.Journal, Partition: partition, Key: key, Value: value})
+	o.add(kgo.Record{Topic: o.topology.Journal, Partition: partition, Key: key, Value: value})
 }
 
 // Publish adds a record that was decided under the rulebook with that fingerprint.
 func (o *Outbox) Publish(topic string, key []byte, record events.Record, rulebook string) {
 	value := o.bytes.keep(events.AppendJSON(o.bytes.room(), record))
-	o.records = append(o.records, kgo.Record{Topic: topic, Key: key, Value: value, Headers: o.headersFor(record.Type(), rulebook)})
+	o.add(kgo.Record{Topic: topic, Key: key, Value: value, Headers: o.headersFor(record.Type(), rulebook)})
 }
 
 // Bury adds a tombstone for a record of that type.
 func (o *Outbox) Bury(topic string, key []byte, recordType, rulebook string) {
-	o.records = append(o.records, kgo.Record{Topic: topic, Key: key, Headers: o.headersFor(recordType, rulebook)})
+	o.add(kgo.Record{Topic: topic, Key: key, Headers: o.headersFor(recordType, rulebook)})
 }
 
 // Key returns a record's key, in the transaction's own memory.
@@ -73,7 +78,7 @@ func (o *Outbox) Key(text string) []byte { return o.bytes.keep(append(o.bytes.ro
 // addState returns the index of the last record that it added.
 func (o *Outbox) addState(partition int32, changes []state.Record) int {
 	for _, change := range changes {
-		o.records = append(o.records, kgo.Record{Topic: o.topology.State, Partition: partition, Key: o.Key(change.Key), Value: change.Value})
+		o.add(kgo.Record{Topic: o.topology.State, Partition: partition, Key: o.Key(change.Key), Value: change.Value})
 	}
 	return len(o.records) - 1
 }
@@ -92,25 +97,38 @@ func (o *Outbox) headersFor(recordType, rulebook string) []kgo.RecordHeader {
 	return headers
 }
 
-func (o *Outbox) size() int { return o.bytes.size }
+// add reuses a record of an earlier transaction.
+func (o *Outbox) add(record kgo.Record) {
+	n := len(o.records)
+	if o.records = slices.Grow(o.records, 1)[:n+1]; o.records[n] == nil {
+		o.records[n] = new(kgo.Record)
+	}
+	*o.records[n] = record
+	o.size, o.unposted = o.size+len(record.Value), o.unposted+len(record.Value)
+}
 
-// send returns nil only if the brokers have acknowledged every record.
-func (o *Outbox) send(ctx context.Context, client *kgo.Client) error {
-	var failure atomic.Pointer[error]
+// post gives the client the records that it does not have yet. They leave with its next flush.
+func (o *Outbox) post(ctx context.Context, client *kgo.Client) {
+	failure := o.failure
 	check := func(record *kgo.Record, err error) {
 		if err != nil {
 			failure.CompareAndSwap(nil, new(fmt.Errorf("write %.80q to %s: %w", record.Key, record.Topic, err)))
 		}
 	}
-	o.pinned = true
-	for i := range o.records {
-		client.Produce(ctx, &o.records[i], check)
+	for _, record := range o.records[o.posted:] {
+		client.Produce(ctx, record, check)
 	}
+	o.posted, o.unposted = len(o.records), 0
+}
+
+// send returns nil only if the brokers have acknowledged every record.
+func (o *Outbox) send(ctx context.Context, client *kgo.Client) error {
+	o.post(ctx, client)
 	if err := client.Flush(ctx); err != nil {
 		return fmt.Errorf("the brokers did not acknowledge a transaction's records: %w", err)
 	}
-	o.pinned = false
-	if err := failure.Load(); err != nil {
+	o.acknowledged = true
+	if err := o.failure.Swap(nil); err != nil {
 		return *err
 	}
 	return nil
@@ -120,12 +138,15 @@ func (o *Outbox) send(ctx context.Context, client *kgo.Client) error {
 func (o *Outbox) offset(index int) int64 { return o.records[index].Offset }
 
 func (o *Outbox) reset() {
-	if o.pinned {
-		o.records, o.bytes, o.pinned = nil, arena{}, false
+	if o.posted > 0 && !o.acknowledged {
+		*o = *newOutbox(o.topology) // The client may still use the old memory.
 	}
-	clear(o.records)
+	for _, record := range o.records {
+		*record = kgo.Record{}
+	}
 	clear(o.entries)
 	o.records, o.entries = o.records[:0], o.entries[:0]
+	o.size, o.unposted, o.posted, o.acknowledged = 0, 0, 0, false
 	o.bytes.reset()
 }
 

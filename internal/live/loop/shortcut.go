@@ -62,7 +62,7 @@ func (s *session) takeShortcuts(wanted bool) error {
 	wanted = wanted && s.shortcut.isOpen()
 	for routed := len(tx.entries); tx.sorted < len(tx.entries); tx.sorted++ {
 		entry := &tx.entries[tx.sorted]
-		tx.entry = tx.records[entry.index]
+		tx.entry = *tx.records[entry.index]
 		t := s.tenures.restored(tx.entry.Partition)
 		if !wanted || tx.sorted >= routed || t == nil || t.expected == 0 || s.shortcut.undecided[t.partition] > 0 {
 			if entry.awaited = t != nil; entry.awaited {
@@ -104,7 +104,7 @@ func (c *shortcut) check(tx *Transaction) error {
 // committed returns how many entries took the shortcut.
 func (c *shortcut) committed(tx *Transaction) (taken int) {
 	for _, entry := range tx.entries {
-		record := &tx.records[entry.index]
+		record := tx.records[entry.index]
 		if t := entry.by; t != nil {
 			t.decidedTo, t.expected = record.Offset+1, record.Offset+2
 			taken++

@@ -55,8 +55,16 @@ type decided struct {
 // transact handles what has arrived already. It never waits for more: a lone
 // request commits at once, and a backlog in large batches.
 func (s *session) transact() error {
+	defer s.tx.reset()
+	if err := s.fill(); err != nil {
+		s.abandon()
+		return err
+	}
+	return s.commit()
+}
+
+func (s *session) fill() error {
 	tx := &s.tx
-	defer tx.reset()
 	tx.Began = time.Now()
 	s.core.Announce(tx)
 	if err := s.takeShortcuts(s.tenures.holdsAll()); err != nil {
@@ -79,12 +87,15 @@ func (s *session) transact() error {
 		if err := s.handle(q, min(step, room-tx.polled)); err != nil {
 			return err
 		}
+		if err := s.sendEarly(); err != nil {
+			return err
+		}
 	}
 	s.passedOver = tookUrgent && !tookOrdinary && !s.passedOver
 	if tx.Backlog = s.inbox.first(s.isBacklog) != nil; !tx.Backlog && !s.passedOver {
 		tx.Spare = s.batchSize() * sparePerRecord
 	}
-	return s.commit()
+	return nil
 }
 
 func (s *session) handle(q *queue, most int) error {
@@ -159,7 +170,7 @@ func (tx *Transaction) isFull(batchSize int) bool {
 	for _, d := range tx.decided {
 		pending += d.decider.Pending()
 	}
-	return tx.polled >= batchSize || pending/pendingPerRecord >= batchSize || tx.size() >= fullOutbox
+	return tx.polled >= batchSize || pending/pendingPerRecord >= batchSize || tx.size >= fullOutbox
 }
 
 func (tx *Transaction) touch(t *tenure) (isNew bool) {
