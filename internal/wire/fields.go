@@ -1,6 +1,9 @@
 package wire
 
-import "time"
+import (
+	"time"
+	"unique"
+)
 
 // Delta stores a number as its distance from another, which is short for
 // neighbours in a list.
@@ -41,6 +44,13 @@ func Text[T ~string | ~[]byte](c *Codec, field *T) {
 		*field, c.data = T(c.data[:n:n]), c.data[n:]
 	} else {
 		c.data = append(c.data, *field...)
+	}
+}
+
+// Name is [Text] that many records repeat. They share it in memory, which also spares the collector.
+func Name[T ~string](c *Codec, field *T) {
+	if Text(c, field); c.reading {
+		*field = unique.Make(*field).Value()
 	}
 }
 

@@ -48,12 +48,12 @@ func priceFields(c *wire.Codec, p *engine.ContractPrice) {
 }
 
 func contractFields(c *wire.Codec, contract *events.Contract) {
-	wire.Text(c, &contract.Future)
+	wire.Name(c, &contract.Future)
 	wire.Number(c, &contract.Month)
 }
 
 func seriesIDFields(c *wire.Codec, id *events.SeriesID) {
-	wire.Text(c, &id.Product)
+	wire.Name(c, &id.Product)
 	wire.Number(c, &id.Month)
 }
 
@@ -61,9 +61,9 @@ func seriesFields(c *wire.Codec, s *engine.Series) {
 	seriesIDFields(c, &s.ID)
 	wire.List(c, &s.Underlying, contractFields)
 	wire.Number(c, &s.LastTradingDay)
-	wire.Text(c, &s.Unit)
-	wire.Text(c, &s.ExerciseStyle)
-	wire.Text(c, &s.Basis)
+	wire.Name(c, &s.Unit)
+	wire.Name(c, &s.ExerciseStyle)
+	wire.Name(c, &s.Basis)
 	wire.Number(c, &s.FirstDay)
 	wire.Number(c, &s.Seq)
 	wire.Bool(c, &s.Expired)
@@ -72,7 +72,7 @@ func seriesFields(c *wire.Codec, s *engine.Series) {
 	wire.Number(c, &s.TradeDate)
 	wire.Number(c, &s.Price)
 	wire.List(c, &s.Ranges, rangeFields)
-	wire.List(c, &s.Started, wire.Text)
+	wire.List(c, &s.Started, wire.Name)
 	wire.Number(c, &s.RangeAddedOn)
 
 	wire.Number(c, &s.ReportDate)
@@ -100,10 +100,10 @@ func specificationFields(c *wire.Codec, s *events.Specification) {
 	wire.Number(c, &s.ExpiresAt)
 	wire.Number(c, &s.Multiplier)
 	wire.Number(c, &s.Tick)
-	wire.Text(c, &s.Currency)
-	wire.Text(c, &s.Exchange)
-	wire.Text(c, &s.Delivery)
-	wire.Text(c, &s.SymbolRoot)
+	wire.Name(c, &s.Currency)
+	wire.Name(c, &s.Exchange)
+	wire.Name(c, &s.Delivery)
+	wire.Name(c, &s.SymbolRoot)
 	wire.Number(c, &s.SymbolDecimals)
 	wire.Number(c, &s.SymbolWidth)
 }
@@ -116,7 +116,7 @@ func dueDates(c *wire.Codec, queue *[]engine.QueuedRequest) {
 }
 
 func rangeFields(c *wire.Codec, r *engine.Range) {
-	wire.Text(c, &r.Ladder)
+	wire.Name(c, &r.Ladder)
 	wire.Number(c, &r.Step)
 	wire.Number(c, &r.FineStep)
 	wire.Number(c, &r.FineBelow)

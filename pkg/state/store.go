@@ -13,6 +13,9 @@ import (
 	"github.com/strikeline/strikeline/internal/wire"
 )
 
+// recordOverhead is the most that a batch adds to a key and a value.
+const recordOverhead = 16
+
 // Position says how much of a state topic partition a local copy holds.
 type Position struct {
 	// TopicID is the state topic's id. It is zero where there is no copy.
@@ -68,7 +71,11 @@ func (s *Store) Load(partition int32) (Records, Position, error) {
 
 // Update applies changes to the copy of a partition, and moves its position.
 func (s *Store) Update(partition int32, changes []Record, position Position) error {
-	return s.write(partition, position, func(batch *pebble.Batch, prefix []byte) (err error) {
+	size := 0
+	for _, change := range changes {
+		size += recordOverhead + len(change.Key) + len(change.Value)
+	}
+	return s.write(partition, position, size, func(batch *pebble.Batch, prefix []byte) (err error) {
 		for _, change := range changes {
 			if key := append(prefix, change.Key...); change.Value == nil {
 				err = errors.Join(err, batch.Delete(key, nil))
@@ -82,7 +89,7 @@ func (s *Store) Update(partition int32, changes []Record, position Position) err
 
 // Replace discards the copy of a partition in favour of the given one.
 func (s *Store) Replace(partition int32, records Records, position Position) error {
-	return s.write(partition, position, func(batch *pebble.Batch, prefix []byte) error {
+	return s.write(partition, position, 0, func(batch *pebble.Batch, prefix []byte) error {
 		err := batch.DeleteRange(prefix, partitionPrefix(partition+1), nil)
 		for key, value := range records {
 			err = errors.Join(err, batch.Set(append(prefix, key...), value, nil))
@@ -91,9 +98,10 @@ func (s *Store) Replace(partition int32, records Records, position Position) err
 	})
 }
 
-func (s *Store) write(partition int32, position Position, fill func(batch *pebble.Batch, prefix []byte) error) error {
+// write is given about the size of the batch, or zero.
+func (s *Store) write(partition int32, position Position, size int, fill func(batch *pebble.Batch, prefix []byte) error) error {
 	return s.guard(func() error {
-		batch, prefix := s.db.NewBatch(), partitionPrefix(partition)
+		batch, prefix := s.db.NewBatchWithSize(size+128), partitionPrefix(partition)
 		err := errors.Join(fill(batch, prefix), batch.Set(prefix, encode(nil, &position, positionFields), nil))
 		if err == nil {
 			err = batch.Commit(pebble.NoSync)

@@ -16,19 +16,11 @@ import (
 const (
 	// hurry is how long after a request the loop expects another.
 	hurry = time.Second
-	// hurriedBatch is the batch size until then, so that the next one waits a few milliseconds.
-	hurriedBatch = 128
+	// hurriedFill is how long a transaction takes other records until then. Writing them takes as long again.
+	hurriedFill = 1500 * time.Microsecond
 )
 
 func (s *session) isHurried() bool { return time.Since(s.lastRequest) < hurry }
-
-// batchSize is how much a transaction takes besides requests.
-func (s *session) batchSize() int {
-	if s.isHurried() {
-		return min(s.Tuning.BatchSize, hurriedBatch)
-	}
-	return s.Tuning.BatchSize
-}
 
 func (s *session) nextUrgent() *queue {
 	return s.inbox.first(func(q *queue) bool {

@@ -4,11 +4,11 @@ const (
 	blockBytes = 256 << 10
 	// leastRoom holds all but the longest chains, which get memory of their own.
 	leastRoom = 32 << 10
-	// keptBlocks hold a backlog's usual transaction, at the default batch size.
-	keptBlocks = 24
+	// keptBlocks hold a full outbox, and the usual chains of one partition.
+	keptBlocks = 8
 )
 
-// An arena holds a transaction's keys and values, in blocks that the next one
+// An arena holds an outbox's keys and values, in blocks that it
 // uses again. A single buffer would be copied several times over as it grew.
 type arena struct {
 	blocks [][]byte

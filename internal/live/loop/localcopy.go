@@ -137,7 +137,7 @@ func (c *localCopy) write(partition int32) {
 	case d.whole:
 		c.check(c.store.Replace(partition, d.records, d.position))
 	default:
-		c.check(c.store.Update(partition, pick(d.records, maps.Keys(d.records)), d.position))
+		c.check(c.store.Update(partition, pick(d.records, d.records), d.position))
 	}
 }
 

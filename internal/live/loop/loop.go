@@ -8,7 +8,8 @@
 //	agenda.go       what was polled waits in the inbox, where requests go first
 //	transaction.go  a transaction routes inputs, and decides journal entries
 //	shortcut.go     where it can, it does both for the same input
-//	commit.go       and makes it all visible at once
+//	send.go         its records go to the brokers
+//	commit.go       and a commit makes them all visible at once
 //
 // The rest keeps that safe: tenures.go and restore.go give a journal partition
 // its state before any of its entries is polled. checks.go, watch.go and rewind.go

@@ -3,7 +3,6 @@ package loop
 import (
 	"context"
 	"fmt"
-	"slices"
 	"sync/atomic"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -14,27 +13,24 @@ import (
 	"github.com/strikeline/strikeline/pkg/state"
 )
 
-// An Outbox gathers a transaction's records.
+// An Outbox gathers a transaction's records, or the next part of them.
 type Outbox struct {
 	topology *Topology
 	headers  map[headerKey][]kgo.RecordHeader
 
-	records []*kgo.Record
-	entries []written
+	records []kgo.Record
 	bytes   arena
-	// size is that of all the values, and unposted that of those which the client has not been given.
-	size, unposted int
-
-	// The first posted records are the client's, until they are acknowledged.
-	posted       int
-	acknowledged bool
-	failure      *atomic.Pointer[error]
+	size    int // of the values
+	entries []written
+	// sorted is how many of those have taken the shortcut or the long way.
+	sorted  int
+	failure atomic.Pointer[error]
 }
 
 type headerKey struct{ recordType, rulebook string }
 
 func newOutbox(topology *Topology) *Outbox {
-	return &Outbox{topology: topology, headers: make(map[headerKey][]kgo.RecordHeader), failure: new(atomic.Pointer[error])}
+	return &Outbox{topology: topology, headers: make(map[headerKey][]kgo.RecordHeader)}
 }
 
 // Journal adds an entry to its book's partition. That goes by the count which the
@@ -75,12 +71,10 @@ func (o *Outbox) Bury(topic string, key []byte, recordType, rulebook string) {
 // Key returns a record's key, in the transaction's own memory.
 func (o *Outbox) Key(text string) []byte { return o.bytes.keep(append(o.bytes.room(), text...)) }
 
-// addState returns the index of the last record that it added.
-func (o *Outbox) addState(partition int32, changes []state.Record) int {
+func (o *Outbox) addState(partition int32, changes []state.Record) {
 	for _, change := range changes {
 		o.add(kgo.Record{Topic: o.topology.State, Partition: partition, Key: o.Key(change.Key), Value: change.Value})
 	}
-	return len(o.records) - 1
 }
 
 func (o *Outbox) headersFor(recordType, rulebook string) []kgo.RecordHeader {
@@ -97,56 +91,26 @@ func (o *Outbox) headersFor(recordType, rulebook string) []kgo.RecordHeader {
 	return headers
 }
 
-// add reuses a record of an earlier transaction.
 func (o *Outbox) add(record kgo.Record) {
-	n := len(o.records)
-	if o.records = slices.Grow(o.records, 1)[:n+1]; o.records[n] == nil {
-		o.records[n] = new(kgo.Record)
-	}
-	*o.records[n] = record
-	o.size, o.unposted = o.size+len(record.Value), o.unposted+len(record.Value)
+	o.records, o.size = append(o.records, record), o.size+len(record.Value)
 }
 
-// post gives the client the records that it does not have yet. They leave with its next flush.
+// post gives the records to the client, which has them until they are acknowledged. They leave with its next flush.
 func (o *Outbox) post(ctx context.Context, client *kgo.Client) {
-	failure := o.failure
 	check := func(record *kgo.Record, err error) {
 		if err != nil {
-			failure.CompareAndSwap(nil, new(fmt.Errorf("write %.80q to %s: %w", record.Key, record.Topic, err)))
+			o.failure.CompareAndSwap(nil, new(fmt.Errorf("write %.80q to %s: %w", record.Key, record.Topic, err)))
 		}
 	}
-	for _, record := range o.records[o.posted:] {
-		client.Produce(ctx, record, check)
+	for i := range o.records {
+		client.Produce(ctx, &o.records[i], check)
 	}
-	o.posted, o.unposted = len(o.records), 0
 }
-
-// send returns nil only if the brokers have acknowledged every record.
-func (o *Outbox) send(ctx context.Context, client *kgo.Client) error {
-	o.post(ctx, client)
-	if err := client.Flush(ctx); err != nil {
-		return fmt.Errorf("the brokers did not acknowledge a transaction's records: %w", err)
-	}
-	o.acknowledged = true
-	if err := o.failure.Swap(nil); err != nil {
-		return *err
-	}
-	return nil
-}
-
-// offset returns where a record was written.
-func (o *Outbox) offset(index int) int64 { return o.records[index].Offset }
 
 func (o *Outbox) reset() {
-	if o.posted > 0 && !o.acknowledged {
-		*o = *newOutbox(o.topology) // The client may still use the old memory.
-	}
-	for _, record := range o.records {
-		*record = kgo.Record{}
-	}
+	clear(o.records)
 	clear(o.entries)
-	o.records, o.entries = o.records[:0], o.entries[:0]
-	o.size, o.unposted, o.posted, o.acknowledged = 0, 0, 0, false
+	o.records, o.entries, o.size, o.sorted = o.records[:0], o.entries[:0], 0, 0
 	o.bytes.reset()
 }
 

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"iter"
-	"maps"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -50,7 +48,7 @@ func (r restore) run(ctx context.Context) (Decider, error) {
 		tail.From = position.Offset
 		decider, err := r.read(ctx, tail, records, changed)
 		if err == nil {
-			r.copy.update(partition, pick(records, maps.Keys(changed)), r.topology.position(r.stored.To))
+			r.copy.update(partition, pick(records, changed), r.topology.position(r.stored.To))
 			log.Debug().Int64("offsets", tail.To-tail.From).Dur("ms", time.Since(began)).Msg("restored from the local copy")
 			return decider, nil
 		}
@@ -140,7 +138,8 @@ func (t *Topology) position(offset int64) state.Position {
 }
 
 // pick returns the records with those keys, and a deletion for each that is gone.
-func pick(records state.Records, keys iter.Seq[string]) (picked []state.Record) {
+func pick[T any](records state.Records, keys map[string]T) []state.Record {
+	picked := make([]state.Record, 0, len(keys))
 	for key := range keys {
 		picked = append(picked, state.Record{Key: key, Value: records[key]})
 	}

@@ -28,8 +28,8 @@ type session struct {
 	tx        Transaction
 
 	lastRequest time.Time
-	// passedOver is set if the last transaction took only requests, and feeding if the one in hand wants the feed to take the shortcut.
-	passedOver, feeding bool
+	// passedOver is set if the last transaction took only requests.
+	passedOver bool
 	// awaitCompletion is nil until the first commit.
 	awaitCompletion func()
 	// transacting keeps passMarkers out of a transaction.
@@ -43,7 +43,7 @@ func (l *Loop) runSession(ctx context.Context) (committed bool, err error) {
 		return false, err
 	}
 	s := &session{Loop: l, topology: &topology, admission: newAdmission(l.Tuning.RequestRate)}
-	s.tx.Outbox, s.tx.offsets, s.shortcut.undecided = newOutbox(&topology), map[place]kgo.EpochOffset{}, map[int32]int64{}
+	s.tx, s.shortcut.undecided = newTransaction(&topology), map[int32]int64{}
 	var fail context.CancelCauseFunc
 	s.ctx, fail = context.WithCancelCause(ctx)
 	defer fail(context.Canceled)

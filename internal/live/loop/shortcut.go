@@ -1,7 +1,6 @@
 package loop
 
 import (
-	"errors"
 	"slices"
 	"time"
 
@@ -16,8 +15,6 @@ const (
 	// longestHold bounds the feed's wait for entries that a dead instance's transaction may be holding up.
 	longestHold = 50 * time.Millisecond
 )
-
-var errMissed = errors.New("another writer came first in the journal")
 
 // A shortcut is the deciding of a journal entry in the transaction that writes it.
 //
@@ -62,7 +59,7 @@ func (s *session) takeShortcuts(wanted bool) error {
 	wanted = wanted && s.shortcut.isOpen()
 	for routed := len(tx.entries); tx.sorted < len(tx.entries); tx.sorted++ {
 		entry := &tx.entries[tx.sorted]
-		tx.entry = *tx.records[entry.index]
+		tx.entry = tx.records[entry.index]
 		t := s.tenures.restored(tx.entry.Partition)
 		if !wanted || tx.sorted >= routed || t == nil || t.expected == 0 || s.shortcut.undecided[t.partition] > 0 {
 			if entry.awaited = t != nil; entry.awaited {
@@ -88,31 +85,37 @@ func (c *shortcut) pause(d time.Duration) {
 	}
 }
 
-// check holds the acknowledgements against what was expected.
-func (c *shortcut) check(tx *Transaction) error {
-	if !slices.ContainsFunc(tx.entries, func(entry written) bool { return entry.by != nil && tx.offset(entry.index) != entry.expected }) {
-		return nil
+// acknowledged holds the offsets of an outbox's entries against those expected.
+func (c *shortcut) acknowledged(tx *Transaction, sent *Outbox) {
+	for _, entry := range sent.entries {
+		switch record := &sent.records[entry.index]; {
+		case entry.by != nil:
+			entry.by.decidedTo, tx.missed = entry.expected+1, tx.missed || record.Offset != entry.expected
+			tx.shortcuts++
+		case entry.awaited:
+			c.undecided[record.Partition] = record.Offset + 1
+		}
 	}
+}
+
+// committed steps over the commit's markers.
+func (c *shortcut) committed(tx *Transaction) {
+	for _, d := range tx.decided {
+		if d.expected > 0 && d.expected == d.decidedTo {
+			d.expected++
+		}
+	}
+	if tx.fed {
+		c.holdUntil = time.Now().Add(longestHold)
+	}
+}
+
+func (c *shortcut) beCautious() {
 	if time.Since(c.missedAt) > 2*longestCaution {
 		c.caution = 0
 	}
 	c.caution, c.missedAt = min(max(2*c.caution, calm), longestCaution), time.Now()
 	c.pause(c.caution)
-	return errMissed
-}
-
-// committed returns how many entries took the shortcut.
-func (c *shortcut) committed(tx *Transaction) (taken int) {
-	for _, entry := range tx.entries {
-		record := tx.records[entry.index]
-		if t := entry.by; t != nil {
-			t.decidedTo, t.expected = record.Offset+1, record.Offset+2
-			taken++
-		} else if entry.awaited {
-			c.undecided[record.Partition] = record.Offset + 1
-		}
-	}
-	return taken
 }
 
 // dropDecided returns the polled entries that did not take the shortcut.

@@ -14,14 +14,15 @@ import (
 const (
 	// step is how many records are handled between two looks at the inbox and at the transaction's limits.
 	step = 32
-	// fullOutbox ends a transaction that has much to write, such as the first day of
-	// a market, where one settlement lists a thousand strikes.
-	fullOutbox = 2 << 20
+	// longestFill keeps a transaction well within its timeout, however slow the brokers.
+	longestFill = 400 * time.Millisecond
+	// largestOutbox ends a transaction that is not sent in parts.
+	largestOutbox = 4 * fullOutbox
 	// pendingPerRecord, times the batch size, ends one that has many bytes still to
 	// come. They are encoded only at the commit, so the outbox does not show them.
 	pendingPerRecord = 1300
-	// sparePerRecord, likewise, bounds what it adds of that which was put off.
-	sparePerRecord = 400
+	// sparePerRecord, likewise, bounds what it adds of that which was put off. In a hurry it is a tenth.
+	sparePerRecord = 150
 )
 
 // A Transaction is the work between two commits. A session reuses one, for its buffers.
@@ -39,24 +40,37 @@ type Transaction struct {
 	polled  int
 	offsets map[place]kgo.EpochOffset
 	decided []decided
-	// sorted is how many of the outbox's entries have taken the shortcut or the long way.
-	sorted int
-	entry  kgo.Record
+
+	// sent is the other outbox, and stateEnds where the brokers have put each partition's last state record.
+	sent      *Outbox
+	begun     bool
+	stateEnds map[int32]int64
+
+	// The rest is for the [shortcut]. Fed is set if the feed was meant to take it.
+	entry       kgo.Record
+	shortcuts   int
+	fed, missed bool
+}
+
+func newTransaction(topology *Topology) Transaction {
+	return Transaction{Outbox: newOutbox(topology), sent: newOutbox(topology), offsets: map[place]kgo.EpochOffset{}, stateEnds: map[int32]int64{}}
 }
 
 // decided is a transaction's work on one journal partition.
 type decided struct {
 	*tenure
 	changes []state.Record
-	// lastRecord is the outbox's index of the partition's last state record.
-	lastRecord int
 }
 
 // transact handles what has arrived already. It never waits for more: a lone
 // request commits at once, and a backlog in large batches.
 func (s *session) transact() error {
 	defer s.tx.reset()
-	if err := s.fill(); err != nil {
+	err := s.fill()
+	if err == nil {
+		err = s.flush()
+	}
+	if err != nil {
 		s.abandon()
 		return err
 	}
@@ -72,34 +86,51 @@ func (s *session) fill() error {
 	}
 	// Requests have a transaction to themselves, but not twice running, or a flood would stop the feed.
 	var tookUrgent, tookOrdinary bool
-	for !tx.isFull(s.Tuning.BatchSize) {
+	for !tx.isFull(s.Tuning) {
 		if err := s.look(); err != nil {
 			return err
 		}
-		q, room := s.nextUrgent(), s.Tuning.BatchSize
-		if ordinary := s.nextOrdinary(); ordinary != nil && !tx.isFull(s.batchSize()) && (s.passedOver || q == nil && !tookUrgent) {
-			q, room, tookOrdinary = ordinary, s.batchSize(), true
+		q, ordinary := s.nextUrgent(), s.nextOrdinary()
+		hasTime := !tookOrdinary || !s.isHurried() || time.Since(tx.Began) < hurriedFill
+		if ordinary != nil && hasTime && (s.passedOver || q == nil && !tookUrgent) {
+			q, tookOrdinary = ordinary, true
 		} else if q != nil {
 			s.lastRequest, tookUrgent = time.Now(), true
 		} else {
 			break
 		}
-		if err := s.handle(q, min(step, room-tx.polled)); err != nil {
+		if err := s.handle(q); err != nil {
 			return err
 		}
-		if err := s.sendEarly(); err != nil {
+		if err := s.sendIfFull(); err != nil {
 			return err
 		}
 	}
 	s.passedOver = tookUrgent && !tookOrdinary && !s.passedOver
+	return nil
+}
+
+// flush adds what is written once in a transaction.
+func (s *session) flush() error {
+	tx := &s.tx
 	if tx.Backlog = s.inbox.first(s.isBacklog) != nil; !tx.Backlog && !s.passedOver {
-		tx.Spare = s.batchSize() * sparePerRecord
+		if tx.Spare = s.Tuning.BatchSize * sparePerRecord; s.isHurried() {
+			tx.Spare /= 10
+		}
+	}
+	for i := 0; i < len(tx.decided) || s.touchDebtor(); i++ {
+		if err := s.sendIfFull(); err != nil {
+			return err
+		}
+		d := &tx.decided[i]
+		d.changes = d.decider.Flush(tx)
+		tx.addState(d.partition, d.changes)
 	}
 	return nil
 }
 
-func (s *session) handle(q *queue, most int) error {
-	records := s.inbox.take(q, most)
+func (s *session) handle(q *queue) error {
+	records := s.inbox.take(q, min(step, s.Tuning.BatchSize-s.tx.polled))
 	s.tx.polled += len(records)
 	if q.topic == s.topology.Journal {
 		return s.decide(q, records)
@@ -121,8 +152,8 @@ func (s *session) route(q *queue, records []*kgo.Record) error {
 		return s.takeShortcuts(true)
 	}
 	// Beside other instances a long transaction would often miss, and lose much.
-	s.feeding = s.tenures.holdsAll()
-	return s.takeShortcuts(s.feeding)
+	tx.fed = s.tenures.holdsAll()
+	return s.takeShortcuts(tx.fed)
 }
 
 func (s *session) decide(q *queue, records []*kgo.Record) error {
@@ -165,12 +196,13 @@ func (tx *Transaction) consumed(record *kgo.Record) {
 	tx.offsets[place{record.Topic, record.Partition}] = kgo.EpochOffset{Epoch: record.LeaderEpoch, Offset: record.Offset + 1}
 }
 
-func (tx *Transaction) isFull(batchSize int) bool {
+func (tx *Transaction) isFull(t Tuning) bool {
 	pending := 0
 	for _, d := range tx.decided {
 		pending += d.decider.Pending()
 	}
-	return tx.polled >= batchSize || pending/pendingPerRecord >= batchSize || tx.size >= fullOutbox
+	return tx.polled >= t.BatchSize || pending/pendingPerRecord >= t.BatchSize || tx.size >= largestOutbox ||
+		tx.polled > 0 && time.Since(tx.Began) >= min(longestFill, t.TransactionTimeout/10)
 }
 
 func (tx *Transaction) touch(t *tenure) (isNew bool) {
@@ -184,5 +216,5 @@ func (tx *Transaction) reset() {
 	tx.Outbox.reset()
 	clear(tx.decided)
 	clear(tx.offsets)
-	tx.polled, tx.sorted, tx.Spare, tx.decided = 0, 0, 0, tx.decided[:0]
+	*tx = Transaction{Outbox: tx.Outbox, sent: tx.sent, Tally: tx.Tally, offsets: tx.offsets, stateEnds: tx.stateEnds, decided: tx.decided[:0]}
 }

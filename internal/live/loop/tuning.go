@@ -10,7 +10,7 @@ import (
 // it in their kong grammar. A zero stands for the default.
 type Tuning struct {
 	RequestRate        int           `group:"Tuning" default:"1000" placeholder:"N" help:"Most records a second to take from the requests topic. The rest wait there, so a flood cannot hold up settlements (default: ${default})."`
-	BatchSize          int           `group:"Tuning" default:"10000" placeholder:"N" help:"Most records in one transaction. Only a backlog reaches it (default: ${default})."`
+	BatchSize          int           `group:"Tuning" default:"30000" placeholder:"N" help:"Most records in one transaction. Only a backlog reaches it (default: ${default})."`
 	SessionTimeout     time.Duration `group:"Tuning" default:"6s" placeholder:"DURATION" help:"How long a silent instance keeps its books before others take them over (default: ${default})."`
 	TransactionTimeout time.Duration `group:"Tuning" default:"5s" placeholder:"DURATION" help:"How long a dead instance's open transaction may hold up consumers (default: ${default})."`
 }
@@ -30,7 +30,7 @@ func (t Tuning) Validate() error {
 func (t Tuning) withDefaults() Tuning {
 	return Tuning{
 		RequestRate:        cmp.Or(t.RequestRate, 1000),
-		BatchSize:          cmp.Or(t.BatchSize, 10_000),
+		BatchSize:          cmp.Or(t.BatchSize, 30_000),
 		SessionTimeout:     cmp.Or(t.SessionTimeout, 6*time.Second),
 		TransactionTimeout: cmp.Or(t.TransactionTimeout, 5*time.Second),
 	}
