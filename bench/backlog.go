@@ -13,7 +13,8 @@ import (
 
 const (
 	// stillness is how long the chains topic must rest before a contender counts as done with it.
-	stillness     = 750 * time.Millisecond
+	// The processor writes its data folder within this time, which counts toward its CPU time and memory.
+	stillness     = 2 * time.Second
 	stillnessPoll = 10 * time.Millisecond
 )
 

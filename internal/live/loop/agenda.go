@@ -17,7 +17,7 @@ const (
 	// hurry is how long after a request the loop expects another.
 	hurry = time.Second
 	// hurriedFill is how long a transaction takes other records until then. Writing them takes as long again.
-	hurriedFill = 1500 * time.Microsecond
+	hurriedFill = time.Millisecond
 )
 
 func (s *session) isHurried() bool { return time.Since(s.lastRequest) < hurry }

@@ -5,7 +5,7 @@ const (
 	// leastRoom holds all but the longest chains, which get memory of their own.
 	leastRoom = 32 << 10
 	// keptBlocks hold a full outbox, and the usual chains of one partition.
-	keptBlocks = 8
+	keptBlocks = 12
 )
 
 // An arena holds an outbox's keys and values, in blocks that it

@@ -31,6 +31,9 @@ func (s *session) commit() error {
 	if err == nil {
 		err = s.collect()
 	}
+	if err == nil {
+		err = s.look() // Polling starts the next fetch, which can then bring a request during the commit.
+	}
 	if err != nil {
 		s.abandon()
 		return err

@@ -15,9 +15,9 @@ import (
 )
 
 const (
-	// The copy is written when the loop has been quiet for a moment. A busy loop so
+	// The copy is written when the loop has been quiet for longer than a transaction takes. A busy loop so
 	// has the CPU to itself, and a series that changes often is written once.
-	copyAfterQuiet, copyAtLatest = 100 * time.Millisecond, 15 * time.Second
+	copyAfterQuiet, copyAtLatest = time.Second, 15 * time.Second
 	// loadPatience is how long a restore waits for the disk, before it turns to the state topic.
 	loadPatience  = 5 * time.Second
 	closePatience = 10 * time.Second

@@ -79,6 +79,9 @@ func (s *session) transact() error {
 
 func (s *session) fill() error {
 	tx := &s.tx
+	if s.isHurried() && s.awaitCompletion != nil {
+		s.awaitCompletion() // A request that comes meanwhile need not wait for another transaction.
+	}
 	tx.Began = time.Now()
 	s.core.Announce(tx)
 	if err := s.takeShortcuts(s.tenures.holdsAll()); err != nil {
