@@ -21,6 +21,9 @@ const (
 // measureBacklogs gives each contender the same backlog in turn, while the others rest.
 func (r *race) measureBacklogs(ctx context.Context) error {
 	defer r.release1.close()
+	if err := r.rehearse(r.backlogDays(), r.deciders()...); err != nil {
+		return err
+	}
 	return r.inRounds(ctx, r.Rounds, "backlog", func() error {
 		b, err := r.nextBacklog(r.backlogDays())
 		if err != nil {
@@ -34,6 +37,17 @@ func (r *race) measureBacklogs(ctx context.Context) error {
 		}
 		return nil
 	})
+}
+
+// rehearse plays a backlog that is not timed. A JVM spends twice the CPU time on
+// its first, however it was warmed, since a warm-up delists and expires little.
+func (h *heat) rehearse(days int, lanes ...*lane) error {
+	b, err := h.nextBacklog(days)
+	if err != nil {
+		return err
+	}
+	h.together(lanes, func(ctx context.Context, l *lane) error { return cmp.Or(l.play(ctx, b), l.rest()) })
+	return nil
 }
 
 func (h *heat) measureBacklog(ctx context.Context, l *lane, b backlog) (result drained, err error) {

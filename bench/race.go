@@ -66,7 +66,7 @@ func (r *race) open(ctx context.Context) error {
 		r.release1 = r.enterRelease1(ctx)
 	}
 	if r.Streams {
-		if err := r.saveSchedule(1 + r.shortDays() + r.Rounds*(r.backlogDays()+r.shortDays())); err != nil {
+		if err := r.saveSchedule(1 + r.shortDays() + r.backlogDays() + r.Rounds*(r.backlogDays()+r.shortDays())); err != nil {
 			return err
 		}
 		if r.equal = r.enterPeer(ctx, equalPeer); r.wants("drain") {

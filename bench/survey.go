@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -23,7 +24,7 @@ var latencyCandidates = []string{
 	latencySettings,
 	"commit.interval.ms=0 producer.linger.ms=0 max.task.idle.ms=-1",
 	"commit.interval.ms=2 producer.linger.ms=0 max.task.idle.ms=-1 retry.backoff.ms=1 poll.ms=1",
-	latencySettings + " num.stream.threads=2",
+	"commit.interval.ms=0 producer.linger.ms=0 max.task.idle.ms=-1 retry.backoff.ms=1",
 }
 
 // surveyor looks for a better tuning of one peer, starting from that in the table.
@@ -57,13 +58,16 @@ func (s *surveyor) days() int { return max(s.backlogDays()/2, 1) }
 
 func (s *surveyor) run(ctx context.Context) error {
 	s.announce("surveying " + s.name)
-	if err := s.saveSchedule(1 + s.shortDays() + (len(variations)+3)*s.days()); err != nil {
+	if err := s.saveSchedule(1 + s.shortDays() + (len(variations)+6)*s.days()); err != nil {
 		return err
 	}
 	s.lane = s.enterPeer(ctx, s.name)
 	s.peer = s.lane.contender.(*peer)
 	s.best = s.peer.tuning
 	if err := s.warmUp([]*lane{s.lane}); err != nil {
+		return err
+	}
+	if err := s.rehearse(s.days(), s.lane); err != nil {
 		return err
 	}
 	s.try(s.lane, func(ctx context.Context) error {
@@ -124,6 +128,13 @@ func (s *surveyor) consider(ctx context.Context, candidate tuning, toBeat float6
 			return err
 		}
 		if err := s.lane.play(ctx, s.latest.lastDay().repeated(min(warmRepeats, s.shortDays())*s.shortDays())); err != nil {
+			return err
+		}
+		b, err := s.nextBacklog(s.days())
+		if err == nil {
+			err = cmp.Or(s.lane.play(ctx, b), s.lane.rest())
+		}
+		if err != nil {
 			return err
 		}
 	}

@@ -12,19 +12,20 @@ type tuning struct {
 // tunings are by peer and scale. --only survey prints each line anew.
 var tunings = map[string]map[int]tuning{
 	equalPeer: {
-		1:   {128, 10, 300, 1, "lz4"},
-		10:  {256, 32, 1000, 1, "lz4"},
-		100: {512, 32, 300, 1, "lz4"},
+		1:   {128, 30, 100, 1, "lz4"},
+		10:  {256, 32, 333, 1, "lz4"},
+		100: {512, 32, 300, 2, "none"},
 	},
+	// Its memory is not measured, so it has heap to spare.
 	lighterPeer: {
-		1:   {128, 10, 300, 1, "lz4"},
-		10:  {256, 32, 1000, 1, "lz4"},
-		100: {512, 32, 300, 1, "lz4"},
+		1:   {256, 30, 900, 1, "lz4"},
+		10:  {256, 64, 333, 2, "lz4"},
+		100: {512, 32, 300, 2, "lz4"},
 	},
 }
 
 // latencySettings do not depend on the scale, since a request touches one series.
-const latencySettings = "commit.interval.ms=0 producer.linger.ms=0 max.task.idle.ms=-1 retry.backoff.ms=1"
+const latencySettings = "commit.interval.ms=0 producer.linger.ms=0 max.task.idle.ms=-1 retry.backoff.ms=1 num.stream.threads=2"
 
 // tuningFor takes the line of the next scale up. Past the last, the heap grows in proportion.
 func tuningFor(peer string, scale int) tuning {

@@ -180,7 +180,7 @@ func benefitLines(unit string) []Line {
 		count(keyNearEdge, "Trade dates near the edge", func(m *Measures) int { return m.NearEdgeDays }, seriesDays),
 		count("near_edge_series_days", "Series-days near the edge", func(m *Measures) int { return m.NearEdgeSeriesDays }, seriesDays),
 		count("requests", "Requests", requests, requests),
-		count(keyRequests, "Requests the range had met", func(m *Measures) int { return m.RequestsMet }, requests),
+		count(keyRequests, "Requests already listed", func(m *Measures) int { return m.RequestsMet }, requests),
 		{
 			Key: keyHeld, Title: "Open interest the rules list", Benefit: true, Percent: true, places: 2,
 			value: func(m *Measures) float64 { return percent(m.OpenInterestListed, m.OpenInterest) },

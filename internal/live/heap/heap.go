@@ -14,8 +14,8 @@ const (
 	leastPercent = 33
 )
 
-// KeepTight has the collector run when the heap has grown by a third, where Go
-// would let it double. It does nothing if the operator has set GOGC.
+// KeepTight has the collector run when the heap has grown by a third, or by 16 MiB if that is
+// more, where Go would let it double. It does nothing if the operator has set GOGC.
 func KeepTight() {
 	if os.Getenv("GOGC") == "" {
 		adjust(100)

@@ -57,7 +57,7 @@ func (s *session) commit() error {
 		s.startOver()
 		return s.tenures.restoreAgain(tx.decided)
 	}
-	s.awaitCompletion = s.watchCompletion()
+	tx.committed, s.hasCommitted, s.awaitCompletion = true, true, s.watchCompletion()
 	s.shortcut.committed(tx)
 	s.Metrics.ShortcutsTaken(tx.shortcuts)
 	s.Metrics.Committed(&tx.Tally, time.Since(tx.Began))
@@ -67,8 +67,10 @@ func (s *session) commit() error {
 	}
 
 	for _, d := range tx.decided {
-		s.copy.update(d.partition, d.changes, s.topology.position(tx.stateEnds[d.partition]))
-		s.tenures.whileHeld(d.tenure, d.decider.Committed)
+		s.tenures.whileHeld(d.tenure, func() { // A later tenure may have newer records in the copy.
+			s.copy.update(d.partition, d.changes, s.topology.position(tx.stateEnds[d.partition]))
+			d.decider.Committed()
+		})
 	}
 	return s.reached(StageCopied)
 }

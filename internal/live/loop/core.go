@@ -44,6 +44,7 @@ type Decider interface {
 
 	// Decide applies one journal record, and adds what it publishes. Routed is nil,
 	// or what [Outbox.Journal] was given with it. It must not change the result.
+	// The record and its bytes hold only until Decide returns.
 	Decide(tx *Transaction, record *kgo.Record, routed any) error
 	// Pending estimates the bytes that Flush will add.
 	Pending() int

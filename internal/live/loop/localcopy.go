@@ -46,8 +46,8 @@ type localCopy struct {
 	unused atomic.Bool
 }
 
-// A delta is what the copy of a partition lacks. It shares its values with the
-// decider, so it costs little however long the disk takes.
+// A delta is what the copy of a partition lacks. It has only the last value of each
+// key, so it is never larger than the state, however long the disk takes.
 type delta struct {
 	records  state.Records // with nil for a deletion
 	whole    bool
@@ -81,8 +81,10 @@ func openLocalCopy(config Config) (*localCopy, error) {
 func (c *localCopy) update(partition int32, changes []state.Record, position state.Position) {
 	c.note(partition, position, func(d *delta) {
 		for _, change := range changes {
-			if d.records[change.Key] = change.Value; d.whole {
+			if d.whole {
 				d.records.Apply(change)
+			} else {
+				d.records[change.Key] = change.Value
 			}
 		}
 	})
@@ -137,7 +139,7 @@ func (c *localCopy) write(partition int32) {
 	case d.whole:
 		c.check(c.store.Replace(partition, d.records, d.position))
 	default:
-		c.check(c.store.Update(partition, pick(d.records, d.records), d.position))
+		c.check(c.store.Update(partition, list(d.records), d.position))
 	}
 }
 
@@ -187,6 +189,14 @@ func (c *localCopy) await(patience time.Duration, use func()) bool {
 	case <-time.After(patience):
 		return false
 	}
+}
+
+func list(records state.Records) []state.Record {
+	listed := make([]state.Record, 0, len(records))
+	for key, value := range records {
+		listed = append(listed, state.Record{Key: key, Value: value})
+	}
+	return listed
 }
 
 func (c *localCopy) check(err error) {

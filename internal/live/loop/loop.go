@@ -81,6 +81,7 @@ func DefaultInstanceID(dataDir string) string {
 type Loop struct {
 	Config
 	copy    *localCopy
+	limits  limits
 	bell    bell
 	rejoin  atomic.Bool
 	ready   sync.Once
@@ -98,7 +99,7 @@ func open(config Config) (*Loop, error) {
 	config.Tuning = config.Tuning.withDefaults()
 	config.InstanceID = cmp.Or(config.InstanceID, DefaultInstanceID(config.DataDir))
 	local, err := openLocalCopy(config)
-	return &Loop{Config: config, copy: local}, err
+	return &Loop{Config: config, copy: local, limits: limits{batchSize: config.Tuning.BatchSize, timeout: config.Tuning.TransactionTimeout}}, err
 }
 
 // Wake has the loop ask its core for news. Any goroutine may call it.

@@ -68,7 +68,7 @@ func (o *Outbox) Bury(topic string, key []byte, recordType, rulebook string) {
 	o.add(kgo.Record{Topic: topic, Key: key, Headers: o.headersFor(recordType, rulebook)})
 }
 
-// Key returns a record's key, in the transaction's own memory.
+// Key returns a record's key, in memory that the outbox uses again once it is sent.
 func (o *Outbox) Key(text string) []byte { return o.bytes.keep(append(o.bytes.room(), text...)) }
 
 func (o *Outbox) addState(partition int32, changes []state.Record) {

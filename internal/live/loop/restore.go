@@ -44,11 +44,14 @@ func (r restore) run(ctx context.Context) (Decider, error) {
 	records, position := r.copy.load(partition)
 	objection := r.objectionTo(position)
 	if position.TopicID != ([16]byte{}) && objection == nil {
-		tail, changed := r.stored, map[string]bool{}
+		tail, changed := r.stored, state.Records{}
 		tail.From = position.Offset
 		decider, err := r.read(ctx, tail, records, changed)
 		if err == nil {
-			r.copy.update(partition, pick(records, changed), r.topology.position(r.stored.To))
+			for key := range changed {
+				changed[key] = records[key] // It stays nil for a deletion.
+			}
+			r.copy.update(partition, list(changed), r.topology.position(r.stored.To))
 			log.Debug().Int64("offsets", tail.To-tail.From).Dur("ms", time.Since(began)).Msg("restored from the local copy")
 			return decider, nil
 		}
@@ -94,12 +97,12 @@ func (r restore) objectionTo(copied state.Position) error {
 
 // read applies a span of the state topic to records, notes each key in changed
 // unless that is nil, and checks the result.
-func (r restore) read(ctx context.Context, span cluster.Span, records state.Records, changed map[string]bool) (Decider, error) {
+func (r restore) read(ctx context.Context, span cluster.Span, records state.Records, changed state.Records) (Decider, error) {
 	r.report(0, span.To-span.From)
 	read := 0
 	watch := func(record *kgo.Record) bool {
 		if changed != nil {
-			changed[string(record.Key)] = true
+			changed[string(record.Key)] = nil
 		}
 		if read++; read%reportEvery == 0 {
 			r.report(reportEvery, span.To-record.Offset)
@@ -135,13 +138,4 @@ func (r restore) checkProgress(progress state.Progress) error {
 // position describes a local copy that has just caught up to an offset.
 func (t *Topology) position(offset int64) state.Position {
 	return state.Position{TopicID: t.stateID(), Offset: offset, CaughtUp: time.Now()}
-}
-
-// pick returns the records with those keys, and a deletion for each that is gone.
-func pick[T any](records state.Records, keys map[string]T) []state.Record {
-	picked := make([]state.Record, 0, len(keys))
-	for key := range keys {
-		picked = append(picked, state.Record{Key: key, Value: records[key]})
-	}
-	return picked
 }

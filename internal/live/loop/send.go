@@ -10,15 +10,13 @@ import (
 )
 
 // A transaction has two outboxes. The loop fills one while the brokers take the other,
-// so they work side by side, and a large transaction needs no more memory than a small one.
+// so they work side by side, and the records of a large transaction are not all in memory at once.
 
 // fullOutbox is how many bytes are worth sending before the transaction is whole.
 const fullOutbox = 512 << 10
 
-// sendIfFull starts the transaction's timeout, so a session's first transaction does
-// without: one that timed out in a long step must not meet the same end again.
 func (s *session) sendIfFull() error {
-	if s.tx.size < fullOutbox || s.awaitCompletion == nil {
+	if s.tx.size < fullOutbox || !s.limits.allowParts() {
 		return nil
 	}
 	if err := s.send(); err != nil {
@@ -74,9 +72,7 @@ func (s *session) begin() error {
 			return errors.New("the producer's epochs have run out")
 		}
 	}
-	if s.awaitCompletion != nil {
-		s.awaitCompletion()
-	}
+	s.awaitCompletion()
 	if err := s.kafka.Begin(); err != nil {
 		return fmt.Errorf("begin a transaction: %w", err)
 	}

@@ -29,8 +29,9 @@ type session struct {
 
 	lastRequest time.Time
 	// passedOver is set if the last transaction took only requests.
-	passedOver bool
-	// awaitCompletion is nil until the first commit.
+	passedOver   bool
+	hasCommitted bool
+	// awaitCompletion is from [session.watchCompletion], for the last commit.
 	awaitCompletion func()
 	// transacting keeps passMarkers out of a transaction.
 	transacting sync.Mutex
@@ -42,7 +43,7 @@ func (l *Loop) runSession(ctx context.Context) (committed bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	s := &session{Loop: l, topology: &topology, admission: newAdmission(l.Tuning.RequestRate)}
+	s := &session{Loop: l, topology: &topology, admission: newAdmission(l.Tuning.RequestRate), awaitCompletion: func() {}}
 	s.tx, s.shortcut.undecided = newTransaction(&topology), map[int32]int64{}
 	var fail context.CancelCauseFunc
 	s.ctx, fail = context.WithCancelCause(ctx)
@@ -77,7 +78,7 @@ func (l *Loop) runSession(ctx context.Context) (committed bool, err error) {
 	for err == nil {
 		err = s.turn()
 	}
-	return s.awaitCompletion != nil, err
+	return s.hasCommitted, err
 }
 
 func (s *session) transactionalID() string { return s.topology.Group + "." + s.InstanceID }

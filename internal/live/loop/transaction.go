@@ -11,19 +11,8 @@ import (
 	"github.com/strikeline/strikeline/pkg/state"
 )
 
-const (
-	// step is how many records are handled between two looks at the inbox and at the transaction's limits.
-	step = 32
-	// longestFill keeps a transaction well within its timeout, however slow the brokers.
-	longestFill = 400 * time.Millisecond
-	// largestOutbox ends a transaction that is not sent in parts.
-	largestOutbox = 4 * fullOutbox
-	// pendingPerRecord, times the batch size, ends one that has many bytes still to
-	// come. They are encoded only at the commit, so the outbox does not show them.
-	pendingPerRecord = 1300
-	// sparePerRecord, likewise, bounds what it adds of that which was put off. In a hurry it is a tenth.
-	sparePerRecord = 150
-)
+// step is how many records are handled between two looks at the inbox and at the transaction's limits.
+const step = 32
 
 // A Transaction is the work between two commits. A session reuses one, for its buffers.
 type Transaction struct {
@@ -37,9 +26,10 @@ type Transaction struct {
 	Backlog bool
 	Spare   int
 
-	polled  int
-	offsets map[place]kgo.EpochOffset
-	decided []decided
+	polled          int
+	full, committed bool
+	offsets         map[place]kgo.EpochOffset
+	decided         []decided
 
 	// sent is the other outbox, and stateEnds where the brokers have put each partition's last state record.
 	sent      *Outbox
@@ -65,7 +55,11 @@ type decided struct {
 // transact handles what has arrived already. It never waits for more: a lone
 // request commits at once, and a backlog in large batches.
 func (s *session) transact() error {
-	defer s.tx.reset()
+	tx := &s.tx
+	defer func() {
+		s.limits.learn(time.Since(tx.Began), tx.full && tx.committed)
+		tx.reset()
+	}()
 	err := s.fill()
 	if err == nil {
 		err = s.flush()
@@ -79,7 +73,7 @@ func (s *session) transact() error {
 
 func (s *session) fill() error {
 	tx := &s.tx
-	if s.isHurried() && s.awaitCompletion != nil {
+	if s.isHurried() {
 		s.awaitCompletion() // A request that comes meanwhile need not wait for another transaction.
 	}
 	tx.Began = time.Now()
@@ -89,12 +83,15 @@ func (s *session) fill() error {
 	}
 	// Requests have a transaction to themselves, but not twice running, or a flood would stop the feed.
 	var tookUrgent, tookOrdinary bool
-	for !tx.isFull(s.Tuning) {
+	for !tx.missed {
+		if tx.full = s.limits.areReached(tx); tx.full {
+			break
+		}
 		if err := s.look(); err != nil {
 			return err
 		}
 		q, ordinary := s.nextUrgent(), s.nextOrdinary()
-		hasTime := !tookOrdinary || !s.isHurried() || time.Since(tx.Began) < hurriedFill
+		hasTime := !tookOrdinary || q == nil && !s.isHurried() || time.Since(tx.Began) < hurriedFill
 		if ordinary != nil && hasTime && (s.passedOver || q == nil && !tookUrgent) {
 			q, tookOrdinary = ordinary, true
 		} else if q != nil {
@@ -117,7 +114,7 @@ func (s *session) fill() error {
 func (s *session) flush() error {
 	tx := &s.tx
 	if tx.Backlog = s.inbox.first(s.isBacklog) != nil; !tx.Backlog && !s.passedOver {
-		if tx.Spare = s.Tuning.BatchSize * sparePerRecord; s.isHurried() {
+		if tx.Spare = s.limits.spare(); s.isHurried() {
 			tx.Spare /= 10
 		}
 	}
@@ -133,7 +130,7 @@ func (s *session) flush() error {
 }
 
 func (s *session) handle(q *queue) error {
-	records := s.inbox.take(q, min(step, s.Tuning.BatchSize-s.tx.polled))
+	records := s.inbox.take(q, min(step, s.limits.records()-s.tx.polled))
 	s.tx.polled += len(records)
 	if q.topic == s.topology.Journal {
 		return s.decide(q, records)
@@ -199,15 +196,6 @@ func (tx *Transaction) consumed(record *kgo.Record) {
 	tx.offsets[place{record.Topic, record.Partition}] = kgo.EpochOffset{Epoch: record.LeaderEpoch, Offset: record.Offset + 1}
 }
 
-func (tx *Transaction) isFull(t Tuning) bool {
-	pending := 0
-	for _, d := range tx.decided {
-		pending += d.decider.Pending()
-	}
-	return tx.polled >= t.BatchSize || pending/pendingPerRecord >= t.BatchSize || tx.size >= largestOutbox ||
-		tx.polled > 0 && time.Since(tx.Began) >= min(longestFill, t.TransactionTimeout/10)
-}
-
 func (tx *Transaction) touch(t *tenure) (isNew bool) {
 	if isNew = !slices.ContainsFunc(tx.decided, func(d decided) bool { return d.tenure == t }); isNew {
 		tx.decided = append(tx.decided, decided{tenure: t})
@@ -219,5 +207,6 @@ func (tx *Transaction) reset() {
 	tx.Outbox.reset()
 	clear(tx.decided)
 	clear(tx.offsets)
+	clear(tx.stateEnds)
 	*tx = Transaction{Outbox: tx.Outbox, sent: tx.sent, Tally: tx.Tally, offsets: tx.offsets, stateEnds: tx.stateEnds, decided: tx.decided[:0]}
 }

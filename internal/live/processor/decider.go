@@ -127,7 +127,7 @@ func (d *decider) Owes() bool { return d.books.OwesChains() }
 func (d *decider) Pending() int { return bytesPerStrike * d.books.StrikesAtStake() }
 
 func (d *decider) Flush(tx *loop.Transaction) []state.Record {
-	changes := d.books.TakeChangesAt(decide.Pace{Backlog: tx.Backlog, Strikes: tx.Spare / bytesPerStrike})
+	changes := d.books.TakeChangesAt(decide.Pace{Backlog: tx.Backlog, Strikes: (tx.Spare + bytesPerStrike - 1) / bytesPerStrike})
 	rulebook := d.Progress().Decider().Rulebook
 	tx.Spare -= bytesPerStrike * changes.Paid
 	for _, chain := range changes.Chains {
