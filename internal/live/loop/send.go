@@ -22,7 +22,7 @@ func (s *session) sendIfFull() error {
 	if err := s.send(); err != nil {
 		return err
 	}
-	go s.kafka.Client().Flush(context.WithoutCancel(s.ctx)) //nolint:errcheck // collect waits for the same records.
+	go s.kafka.Client().Flush(context.WithoutCancel(s.ctx)) // Any error comes up in collect.
 	return nil
 }
 
