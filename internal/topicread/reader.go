@@ -57,6 +57,8 @@ func newReader(options []kgo.Opt, unread cursors, start kgo.Offset, marks []*Boo
 		// The limit is on compressed bytes, which unpack to many times as much.
 		kgo.FetchMaxBytes(1 << 20),
 		kgo.MetadataMinAge(250 * time.Millisecond),
+		// The offsets were looked up with these options, so a hang-up is no sign of wrong TLS settings.
+		kgo.AlwaysRetryEOF(),
 	}, options, Bounded(), []kgo.Opt{
 		kgo.ConsumePartitions(starts),
 		kgo.ConsumeResetOffset(kgo.NoResetOffset()),

@@ -4,8 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"iter"
+	"net"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -24,16 +27,20 @@ type rig struct {
 	ctx     context.Context
 	options []kgo.Opt
 	client  *kgo.Client
+	broker  *kfake.Cluster
 }
 
-func newRig(t *testing.T) rig {
+func newRig(t *testing.T) rig { return newRigOf(t, 1) }
+
+func newRigOf(t *testing.T, brokers int) rig {
 	t.Parallel()
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	t.Cleanup(cancel)
 	r := rig{T: t, ctx: ctx}
-	broker, err := kfake.NewCluster(kfake.NumBrokers(1), kfake.SeedTopics(1, topic))
+	broker, err := kfake.NewCluster(kfake.NumBrokers(brokers), kfake.SeedTopics(1, topic))
 	r.must(err)
 	t.Cleanup(broker.Close)
+	r.broker = broker
 	r.options = []kgo.Opt{kgo.SeedBrokers(broker.ListenAddrs()...)}
 	r.client, err = kgo.NewClient(append(r.options, kgo.TransactionalID("writer"), kgo.TransactionTimeout(5*time.Minute), kgo.DefaultProduceTopic(topic))...)
 	r.must(err)
@@ -161,3 +168,31 @@ func TestAWaitingReaderNoticesThatItsTopicChanged(t *testing.T) {
 		})
 	}
 }
+
+func TestAReaderRidesOutConnectionsThatAreCutAtOnce(t *testing.T) {
+	r := newRigOf(t, 2)
+	r.must(r.broker.MoveTopicPartition(topic, 0, 0))
+	r.transact(kgo.TryCommit, "a")
+	var cuts atomic.Int32
+	cutting := kgo.Dialer(func(ctx context.Context, network, address string) (net.Conn, error) {
+		conn, err := new(net.Dialer).DialContext(ctx, network, address)
+		if err == nil && address == r.broker.ListenAddrs()[1] && cuts.Add(-1) >= 0 {
+			return cutConn{conn}, nil
+		}
+		return conn, err
+	})
+	for record, err := range Follow(r.ctx, []kgo.Opt{kgo.SeedBrokers(r.broker.ListenAddrs()[0]), cutting}, r.locate(LogStart)) {
+		if r.must(err); string(record.Value) == "b" {
+			break
+		}
+		// The client asks a new leader where the last one's records ended.
+		cuts.Store(3)
+		r.must(r.broker.MoveTopicPartition(topic, 0, 1))
+		r.transact(kgo.TryCommit, "b")
+	}
+}
+
+// cutConn is what a proxy gives while the broker behind it is down.
+type cutConn struct{ net.Conn }
+
+func (cutConn) Read([]byte) (int, error) { return 0, io.EOF }

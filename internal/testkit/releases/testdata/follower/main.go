@@ -15,6 +15,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kgo"
+
 	"github.com/strikeline/strikeline/pkg/client"
 )
 
@@ -41,10 +43,15 @@ func main() {
 		}
 		stop()
 	}()
-	for event, err := range view.Follow(ctx) {
-		if !errors.Is(err, context.Canceled) {
-			must(event, err)
-			had.Add(1)
+	for ctx.Err() == nil {
+		for event, err := range view.Follow(ctx) {
+			switch {
+			case errors.As(err, new(*kgo.ErrFirstReadEOF)): // Release 1.0 gives up on a connection that is cut at once.
+				time.Sleep(100 * time.Millisecond)
+			case !errors.Is(err, context.Canceled):
+				must(event, err)
+				had.Add(1)
+			}
 		}
 	}
 
