@@ -129,6 +129,7 @@ func (g *gateway) run() error {
 		return err
 	}
 
+	g.Monitor.Reached(mark) // It must be ready by the time that it says so.
 	var workers, senders sync.WaitGroup
 	for _, s := range g.sessions {
 		senders.Go(s.deliver)
@@ -156,7 +157,6 @@ func (g *gateway) follow(kafka *kgo.Client, mark *topicread.Bookmark) error {
 		return err
 	}
 	defer reader.Close()
-	g.Monitor.Reached(mark)
 	var saved time.Time
 	var saving <-chan struct{}
 	for unsaved := false; ; {
