@@ -79,19 +79,21 @@ func TestAHungDiskStopsNothing(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r := newRig(t)
-			var hung atomic.Bool
+			var hung, stuck atomic.Bool
 			hung.Store(c.atStart)
 			p := r.start(func(config *processor.Config) {
 				config.Hooks.Store.Patience = c.patience
 				config.UseDisk(errorfs.Wrap(vfs.Default, errorfs.InjectorFunc(func(errorfs.Op) error {
 					if hung.Load() {
+						stuck.Store(true)
 						select {} // It must not stir while the test's folder is removed.
 					}
 					return nil
 				})))
 			}).ready()
 			hung.Store(true)
-			r.sendDays(3)
+			r.fillDiskUntil("a call to the disk", stuck.Load)
+			r.sendDays(2)
 			r.check()
 			r.must(p.config.Metrics.Healthy())
 			p.stop()

@@ -157,7 +157,8 @@ func TestOwnerPausedPastItsSessionPublishesNothing(t *testing.T) {
 			r := newRig(t)
 			hook, paused, resume := pauseAt(t, stage)
 			r.sendDays(3)
-			zombie := r.start(hook, func(c *processor.Config) { c.Tuning.TransactionTimeout = timeout })
+			// A large transaction would have sent a part already, and the heir would wait for its timeout.
+			zombie := r.start(hook, inBatchesOf(5), func(c *processor.Config) { c.Tuning.TransactionTimeout = timeout })
 			r.await("the owner to pause", paused.Load)
 			r.expel()
 

@@ -199,6 +199,21 @@ func TestCorruptedDataFolderIsSetAside(t *testing.T) {
 	r.checkCopy(p.config.DataDir)
 }
 
+// fillDiskUntil sends days with pauses. The copy is written only when the loop is
+// quiet, and Pebble keeps what is written from the disk until it has a whole block.
+func (r *rig) fillDiskUntil(what string, done func() bool) {
+	r.Helper()
+	var sent time.Time
+	r.await(what, func() bool {
+		if time.Since(sent) > 1200*time.Millisecond {
+			r.sendDays(2)
+			r.drain()
+			sent = time.Now()
+		}
+		return done()
+	})
+}
+
 func TestFullDiskLosesNothingAndStopsNothing(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
@@ -215,11 +230,7 @@ func TestFullDiskLosesNothingAndStopsNothing(t *testing.T) {
 	r.sendDays(2)
 	r.check()
 	full.Store(true)
-	r.await("the store to fail", func() bool {
-		r.sendDays(2)
-		r.drain()
-		return p.metric("store_failed") == 1
-	})
+	r.fillDiskUntil("the store to fail", func() bool { return p.metric("store_failed") == 1 })
 	r.sendDays(2)
 	r.check()
 	r.must(p.config.Metrics.Healthy())
