@@ -31,8 +31,10 @@ type Rulebook struct {
 	feed       []feedSpec
 	stlags     StlagsCodes
 
-	products    []*Product
-	leftOut     map[*Product]bool
+	products []*Product
+	// places has each product's index in products.
+	places      map[*Product]int
+	isSelection bool
 	books       map[string][]*Product
 	fedBy       map[string][]string
 	fingerprint func() string
@@ -77,7 +79,7 @@ func (r *Rulebook) Products() []*Product { return r.products }
 // Product returns the product with this Globex or ClearPort code, in any letter
 // case. It is nil if there is none, or if [Rulebook.Select] left it out.
 func (r *Rulebook) Product(code string) *Product {
-	if product := r.lookUp(code).product; !r.leftOut[product] {
+	if product := r.lookUp(code).product; !r.leavesOut(product) {
 		return product
 	}
 	return nil
@@ -85,7 +87,15 @@ func (r *Rulebook) Product(code string) *Product {
 
 // LeavesOut reports whether the code is that of a product that [Rulebook.Select] left out.
 func (r *Rulebook) LeavesOut(code string) bool {
-	return len(r.leftOut) > 0 && r.leftOut[r.lookUp(code).product]
+	return r.isSelection && r.leavesOut(r.lookUp(code).product)
+}
+
+func (r *Rulebook) leavesOut(product *Product) bool {
+	if !r.isSelection || product == nil {
+		return false
+	}
+	_, isIn := r.places[product]
+	return !isIn
 }
 
 // lookUp takes a code in any letter case.
@@ -136,25 +146,18 @@ func (r *Rulebook) Select(names ...string) (*Rulebook, error) {
 	if len(names) == 0 {
 		return r, nil
 	}
-	chosen := map[*Product]bool{}
+	var chosen []*Product
 	for _, name := range names {
 		named, err := r.named(name)
 		if err != nil {
 			return nil, err
 		}
-		for _, product := range named {
-			chosen[product] = true
-		}
+		chosen = append(chosen, slices.DeleteFunc(named, r.leavesOut)...)
 	}
+	// The work is in step with what is chosen, since a comparison selects every product in turn.
+	slices.SortFunc(chosen, func(a, b *Product) int { return r.places[a] - r.places[b] })
 	selected := *r
-	selected.products = slices.DeleteFunc(slices.Clone(r.products), func(p *Product) bool { return !chosen[p] })
-	selected.leftOut = map[*Product]bool{}
-	maps.Copy(selected.leftOut, r.leftOut)
-	for _, product := range r.products {
-		if !chosen[product] {
-			selected.leftOut[product] = true
-		}
-	}
+	selected.products, selected.isSelection = slices.Compact(chosen), true
 	selected.set.Products = slices.Clone(names)
 	if r.set.Products != nil { // The names alone would bring back what r left out.
 		selected.set.Products = selected.codesOfProducts()
@@ -208,8 +211,9 @@ func (r *Rulebook) optionOnHint(code string) string {
 
 // index derives the books and the fingerprint from the products.
 func (r *Rulebook) index() {
-	r.books, r.fedBy = map[string][]*Product{}, map[string][]string{}
-	for _, product := range r.products {
+	r.places, r.books, r.fedBy = make(map[*Product]int, len(r.products)), map[string][]*Product{}, map[string][]string{}
+	for i, product := range r.products {
+		r.places[product] = i
 		r.books[product.Book] = append(r.books[product.Book], product)
 		for _, leg := range product.Legs {
 			// Even a future with no options has a book, which guards its prices.

@@ -179,6 +179,30 @@ func TestSelect(t *testing.T) {
 	}
 }
 
+func TestASelectionKeepsTheRulebooksOrder(t *testing.T) {
+	livestock := must(builtin.Select("livestock")).Products()
+	names := []string{livestock[3].Code, "livestock", livestock[0].Code, "livestock"}
+	if got := must(builtin.Select(names...)).Products(); !slices.Equal(got, livestock) {
+		t.Errorf("%v selected %v", names, got)
+	}
+	if want := slices.DeleteFunc(slices.Clone(builtin.Products()), func(p *rules.Product) bool { return !slices.Contains(livestock, p) }); !slices.Equal(livestock, want) {
+		t.Errorf("livestock is %v, want %v", livestock, want)
+	}
+}
+
+func TestSelectingAProductCostsTheSameInAnyRulebook(t *testing.T) {
+	allocations := func(from *rules.Rulebook) float64 {
+		return testing.AllocsPerRun(10, func() { must(from.Select("OZC")) })
+	}
+	overlay := "products:\n"
+	for n := range 500 {
+		overlay += fmt.Sprintf("  X%03d: {title: Copy, exchange: CBOT, future: ZC, expiry: grain, start: 2020-01-02, cycle: [{nearest: 1}], ladders: {base: {step: 10, percent: 50}}}\n", n)
+	}
+	if many, few := allocations(must(load(overlay))), allocations(builtin); many > few {
+		t.Errorf("it allocates %v times with 500 more products, and %v without", many, few)
+	}
+}
+
 func TestTheFingerprintFollowsDecisionsAlone(t *testing.T) {
 	seen := map[string]string{builtin.Fingerprint(): "the built-in rulebook"}
 	for _, text := range []string{

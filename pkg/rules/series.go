@@ -58,7 +58,7 @@ func (r *Rulebook) Series(id events.SeriesID) (Series, error) {
 	switch {
 	case code.product == nil:
 		return Series{}, events.Refuse(events.CodeUnknownProduct, "no product has the code %.40q%s", id.Product, r.optionOnHint(id.Product))
-	case r.leftOut[code.product]:
+	case r.leavesOut(code.product):
 		return Series{}, events.Refuse(events.CodeUnknownProduct, "%s is not among the selected products", code.product.Code)
 	}
 	product := code.product
