@@ -34,21 +34,34 @@ func TestEdition1KeepsItsFingerprints(t *testing.T) {
 	}
 }
 
+// The values are those that release 1.1.0 gives.
+func TestEdition2KeepsItsFingerprints(t *testing.T) {
+	set := rules.Set{Edition: 2}
+	if got := must(set.Load()).Fingerprint(); got != "03032f813b8e" {
+		t.Errorf("the fingerprint is %s; a change to the rules belongs in a new edition", got)
+	}
+	if got := must(set.With(must(rules.ReadOverlay("practice"))).Load()).Fingerprint(); got != "ba7b91a74942" {
+		t.Errorf("with practice, the fingerprint is %s; a change to the rules belongs in a new edition", got)
+	}
+}
+
 // The calendar is code and not in the fingerprint, yet it decides every expiry.
-func TestEdition1KeepsItsCalendarAndCycles(t *testing.T) {
-	rulebook, hash := must(rules.Set{Edition: rules.FirstEdition}.Load()), sha256.New()
-	for day := calendar.DateOf(2008, 1, 1); day < calendar.DateOf(2040, 1, 1); day++ {
-		fmt.Fprint(hash, rulebook.Calendar().IsBusinessDay(day))
-		for _, product := range rulebook.Products() {
-			if day%97 == 0 {
-				for _, series := range product.Listed(day, nil) {
-					fmt.Fprint(hash, series.ID, series.LastTradingDay, series.Underlying())
+func TestAReleasedEditionKeepsItsCalendarAndCycles(t *testing.T) {
+	for edition, want := range map[rules.Edition]string{1: "96180fed73eb3afe", 2: "de64349bed4050dd"} {
+		rulebook, hash := must(rules.Set{Edition: edition}.Load()), sha256.New()
+		for day := calendar.DateOf(2008, 1, 1); day < calendar.DateOf(2040, 1, 1); day++ {
+			fmt.Fprint(hash, rulebook.Calendar().IsBusinessDay(day))
+			for _, product := range rulebook.Products() {
+				if day%97 == 0 {
+					for _, series := range product.Listed(day, nil) {
+						fmt.Fprint(hash, series.ID, series.LastTradingDay, series.Underlying())
+					}
 				}
 			}
 		}
-	}
-	if got := fmt.Sprintf("%.8x", hash.Sum(nil)); got != "96180fed73eb3afe" {
-		t.Errorf("the hash is %s; a change to the calendar or a cycle belongs in a new edition", got)
+		if got := fmt.Sprintf("%.8x", hash.Sum(nil)); got != want {
+			t.Errorf("edition %d's hash is %s; a change to the calendar or a cycle belongs in a new edition", edition, got)
+		}
 	}
 }
 
