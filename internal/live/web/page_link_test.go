@@ -92,6 +92,8 @@ func TestToolOnASlowLinkNothingIsSentForASeriesThatIsNotShown(t *testing.T) {
 		},
 	} {
 		t.Log(name)
+		// The lists load apart from the ladder, and by a call that is about to be held.
+		tab.WaitFor(`document.querySelector('#series :checked')?.value === "OZC-2022-03"`)
 		release := link.hold("/v1/series")
 		move()
 		browsertest.Eval[string](tab, `document.querySelector("#answer").textContent = ""`)
@@ -103,7 +105,6 @@ func TestToolOnASlowLinkNothingIsSentForASeriesThatIsNotShown(t *testing.T) {
 		tab.WaitFor(`!document.querySelector("#ladder-body").hidden`)
 		tab.Back()
 		waitShown(tab, "OZC-2022-03")
-		tab.WaitFor(`document.querySelector('#series :checked')?.value === "OZC-2022-03"`)
 	}
 
 	// An answer that comes late does not take the page back, under the next request.
