@@ -149,7 +149,7 @@ func TestToolTheFilterFindsSeriesAndTheViewFollowsTheAddress(t *testing.T) {
 	replaceText(tab, "#filter", "ozs-2022-03"+kb.Enter)
 	waitShown(tab, "OZS-2022-03")
 	tab.Press(kb.Escape)
-	tab.WaitFor(`document.querySelector("#filter").value === "" && document.querySelector("#products :checked").value === "OZS"`)
+	tab.WaitFor(`document.querySelector("#filter").value === "" && document.querySelector("#products :checked")?.value === "OZS"`)
 	tab.Click(`tr[data-row="1280"]`)
 	tab.Press(kb.ArrowUp)
 	waitShown(tab, "OZS-2022-03/1290")

@@ -123,6 +123,16 @@ func TestToolOnASlowLinkNothingIsSentForASeriesThatIsNotShown(t *testing.T) {
 	}
 }
 
+func TestToolAFilterEnteredBeforeTheProductsArriveIsFollowed(t *testing.T) {
+	t.Parallel()
+	link := startLink(startMarket(t))
+	release := link.hold("/v1/products")
+	tab := browsertest.Open(t, link.page)
+	tab.Press("/zc1" + kb.Enter)
+	release()
+	waitShown(tab, "ZC3-2021-12")
+}
+
 func TestToolThePageSaysWhetherARequestWasSentAndShowsItsLateAnswer(t *testing.T) {
 	t.Parallel()
 	s := startSite(t)

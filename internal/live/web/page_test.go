@@ -152,7 +152,7 @@ func TestToolUsersTextStaysTextAndFitsANarrowWindow(t *testing.T) {
 	browsertest.Eval[chromedp.Void](tab, `document.querySelectorAll("details").forEach(d => d.open = true)`)
 	for _, width := range []int64{1280, 1024, 768, 360, 320} {
 		tab.Resize(width, 700)
-		tab.WaitFor(`document.querySelector("#spread text:last-child").getBoundingClientRect().right < innerWidth`)
+		tab.WaitFor(`document.querySelector("#spread text:last-child")?.getBoundingClientRect().right < innerWidth`)
 		// Text is clipped if it is wider than its box, or taller than a box that does not scroll.
 		clipped := browsertest.Eval[[]string](tab, `[document.documentElement, ...document.querySelectorAll("body :not(input, svg, svg *)")]
 			.filter(e => e.clientWidth > 0 && (e.scrollWidth > e.clientWidth + 1 || e.scrollHeight > e.clientHeight + 1 && getComputedStyle(e).overflowY === "hidden"))

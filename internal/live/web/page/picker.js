@@ -62,6 +62,7 @@ export function startPicker(onNoSeries) {
       else onNoSeries(why);
     }
     render();
+    if (entered) chooseFirst();
   });
 
   const search = poll(2000, async () => {
