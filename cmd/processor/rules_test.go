@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/strikeline/strikeline/internal/cli"
 	"github.com/strikeline/strikeline/internal/live/processor"
@@ -55,6 +58,19 @@ func TestAClosureIsPreviewedAndThenAmendsItsSeriesWithNoInput(t *testing.T) {
 	if h := at.rulesInForce().History; len(h) != 1 || h[0].Operator != "ops" || h[0].Note != "mourning" || h[0].Time.IsZero() {
 		t.Errorf("the history is %+v", h)
 	}
+}
+
+func TestRulesAreAppliedToAProcessorThatHasNotCommittedYet(t *testing.T) {
+	t.Parallel()
+	broker := kafkatest.Embedded(t)
+	broker.ControlKey(int16(kmsg.EndTxn), func(kmsg.Request) (kmsg.Response, error, bool) {
+		broker.DropControl()
+		broker.SleepControl(func() { time.Sleep(time.Second) })
+		return nil, nil, false
+	})
+	at := trader{t, broker.Flags()}
+	processortest.Start(t, at.kafka, withRules(t, cli.RulesFlags{Products: []string{"OZC"}}))
+	at.types("rules apply --create-topics --operator ops "+at.file("skip.yaml", "skip: [OZC-2022-11]"), 0, "switched", "")
 }
 
 func TestEveryCommandKnowsAProductThatOnlyThePinnedRulesDefine(t *testing.T) {

@@ -39,8 +39,30 @@ type InForce struct {
 	Members []ruleset.Member
 }
 
-// Find reads the deployment. The flags count only where it does not record its rules.
-func Find(ctx context.Context, client *kgo.Client, names cluster.Topics, flags *rules.Rulebook) (f *InForce, err error) {
+// A processor is ready a moment before its first transaction records its rules.
+const (
+	recordPatience = 10 * time.Second
+	recordPoll     = 100 * time.Millisecond
+)
+
+// Find reads the deployment, and waits a little for processors that have only just
+// started. The flags count only where it does not record its rules.
+func Find(ctx context.Context, client *kgo.Client, names cluster.Topics, flags *rules.Rulebook) (*InForce, error) {
+	deadline := time.Now().Add(recordPatience)
+	for {
+		f, err := findNow(ctx, client, names, flags)
+		if err != nil || f.Rules != nil || f.Legacy || time.Now().After(deadline) {
+			return f, err
+		}
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(recordPoll):
+		}
+	}
+}
+
+func findNow(ctx context.Context, client *kgo.Client, names cluster.Topics, flags *rules.Rulebook) (f *InForce, err error) {
 	f = new(InForce)
 	if f.Reach, err = ruleset.Inspect(ctx, client, names); err != nil {
 		return nil, err
