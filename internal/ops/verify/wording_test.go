@@ -38,6 +38,7 @@ func TestDecisionsCountAndWordingDoesNot(t *testing.T) {
 	t.Parallel()
 	d := deploy(t, kafkatest.Embedded(t).Flags())
 	d.feed("off the grid", 1203, `{"type":"Memo","message":"quoted in its reject"}`)
+	processortest.Drain(t, d.kafka) // The memo has no book, so it can be decided after the request.
 	d.processor.Stop()
 
 	message := regexp.MustCompile(`,"message":"(\\.|[^"\\])*"`)
