@@ -39,10 +39,10 @@ dist: ## Make static archives, the packaged chart and checksums in dist/ (needs 
 test: ## Run the tests that need only Go
 	$(GO) test $(TEST_FLAGS) ./...
 
-# The detector makes tests ten times as slow.
+# The detector makes tests ten times as slow, so two long ones are left to `make test`.
 # The tag spares Pebble a long compilation of C.
 test-race: ## Run those of the concurrent packages with the race detector (needs a C compiler)
-	CGO_ENABLED=1 $(GO) test -race -tags pebblegozstd $(TEST_FLAGS) ./internal/live/... ./internal/edge/... ./internal/topicread ./pkg/client
+	CGO_ENABLED=1 $(GO) test -race -tags pebblegozstd -skip 'TestPackedRecordsAre|TestAClusterTooSmall' $(TEST_FLAGS) ./internal/live/... ./internal/edge/... ./internal/topicread ./pkg/client
 
 test-kafka: ## Run the tests on Apache Kafka (needs Java and Maven), or on KAFKA_BROKERS
 	$(WITH_KAFKA) $(GO) test -count=1 -tags kafka -run Kafka $(TEST_FLAGS) $(call tagged,kafka)
