@@ -59,8 +59,10 @@ chaos: ## Run three brokers and three processors through seeded faults
 bench: ## Measure against the broker's floor and Kafka Streams
 	$(GO) run ./bench $(BENCH_FLAGS)
 
+# golangci-lint caches a finding by the file's content, but with its absolute path, where it later
+# looks for nolint comments. So the cache must belong to this checkout, at this path.
 lint: node_modules ## Run golangci-lint, ESLint and tsc
-	golangci-lint run
+	GOLANGCI_LINT_CACHE="$$PWD/.cache/lint-$$(pwd | cksum | cut -d' ' -f1)" golangci-lint run
 	npm run --silent lint
 
 node_modules: package-lock.json
