@@ -52,7 +52,13 @@ func productsOnlyIn(rulebook, other *rules.Rulebook) (codes []string) {
 }
 
 // String words the difference, as in "drops the overlay practice; adds the products OZS, OZW".
-func (d Difference) String() string {
+// It counts the end of a long list.
+func (d Difference) String() string { return d.word(Named) }
+
+// InFull is String with every name, for whoever is about to make the change.
+func (d Difference) InFull() string { return d.word(allNamed) }
+
+func (d Difference) word(named func(noun string, names []string) string) string {
 	var clauses []string
 	if before, after := d.before.Set().Edition, d.after.Set().Edition; before != after {
 		clauses = append(clauses, fmt.Sprintf("moves from edition %d to edition %d", before, after))
@@ -65,7 +71,7 @@ func (d Difference) String() string {
 		{"drops", "product", d.Lost}, {"adds", "product", d.Gained},
 	} {
 		if len(part.names) > 0 {
-			clauses = append(clauses, part.verb+" "+Named(part.noun, part.names))
+			clauses = append(clauses, part.verb+" "+named(part.noun, part.names))
 		}
 	}
 	switch {
@@ -93,14 +99,17 @@ func Describe(set rules.Set) string {
 // Named words a list, as in "the products OZS, OZW", and counts the end of a long one.
 func Named(noun string, names []string) string {
 	const shown = 12
+	if len(names) <= shown {
+		return allNamed(noun, names)
+	}
+	return fmt.Sprintf("%s and %d more", allNamed(noun, names[:shown]), len(names)-shown)
+}
+
+func allNamed(noun string, names []string) string {
 	if len(names) > 1 {
 		noun += "s"
 	}
-	text := "the " + noun + " " + strings.Join(names[:min(len(names), shown)], ", ")
-	if len(names) > shown {
-		text += fmt.Sprintf(" and %d more", len(names)-shown)
-	}
-	return text
+	return "the " + noun + " " + strings.Join(names, ", ")
 }
 
 func namesOf(overlays []rules.Overlay) (names []string) {

@@ -133,7 +133,7 @@ func (p *Plan) IsNew() bool { return p.To.Change > p.From.Change }
 
 // String says what the plan does, in a sentence.
 func (p *Plan) String() string {
-	what := ruleset.Compare(p.From.Rulebook, p.To.Rulebook).String()
+	what := ruleset.Compare(p.From.Rulebook, p.To.Rulebook).InFull()
 	switch {
 	case !p.IsNew():
 		return fmt.Sprintf("These rules are pinned already, by change %d: %s.", p.To.Change, ruleset.Describe(p.To.Set()))
