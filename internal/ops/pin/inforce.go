@@ -48,7 +48,10 @@ const (
 // Find reads the deployment, and waits a little for processors that have only just
 // started. The flags count only where it does not record its rules.
 func Find(ctx context.Context, client *kgo.Client, names cluster.Topics, flags *rules.Rulebook) (*InForce, error) {
-	deadline := time.Now().Add(recordPatience)
+	return findBy(ctx, time.Now().Add(recordPatience), client, names, flags)
+}
+
+func findBy(ctx context.Context, deadline time.Time, client *kgo.Client, names cluster.Topics, flags *rules.Rulebook) (*InForce, error) {
 	for {
 		f, err := findNow(ctx, client, names, flags)
 		if err != nil || f.Rules != nil || f.Legacy || time.Now().After(deadline) {
