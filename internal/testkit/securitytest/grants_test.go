@@ -53,6 +53,8 @@ func (s *site) allow(t *testing.T, topics cluster.Topics, user string, grants ..
 		case "transactional ids":
 			acl.ResourceType, acl.ResourceName = kmsg.ACLResourceTypeTransactionalId, topics.TransactionalID("")
 			acl.ResourcePatternType = kmsg.ACLResourcePatternTypePrefixed
+		case "mirror's id":
+			acl.ResourceType, acl.ResourceName = kmsg.ACLResourceTypeTransactionalId, topics.Prefix+".mirror"
 		case "clearing group":
 			acl.ResourceType, acl.ResourceName = kmsg.ACLResourceTypeGroup, topics.Clearing().Group
 		case "clearing transactional ids":

@@ -103,6 +103,10 @@ func TestSecurityOnKafka(t *testing.T) {
 		t.Parallel()
 		s.tryClearing(t)
 	})
+	t.Run("the gateway and the mirror", func(t *testing.T) {
+		t.Parallel()
+		s.tryEdge(t)
+	})
 	t.Run("only a rulekeeper changes the rules", func(t *testing.T) {
 		t.Parallel()
 		s.tryChangingRulesAsOthers(t)
