@@ -36,8 +36,11 @@ func alertsIn(rules []byte) []alert {
 	return file.Groups[0].Rules
 }
 
-func everyAlert() []alert {
-	return append(alertsIn([]byte(read(alertsFile))), alertsIn([]byte(read("helm/files/clearing-alerts.yaml")))...)
+func everyAlert() (alerts []alert) {
+	for _, file := range must(filepath.Glob("helm/files/*alerts.yaml")) {
+		alerts = append(alerts, alertsIn([]byte(read(file)))...)
+	}
+	return alerts
 }
 
 func TestEveryAlertIsTestedAndDocumented(t *testing.T) {

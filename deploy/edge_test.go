@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net"
 	"os/exec"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -28,6 +29,7 @@ func runEdge(t *testing.T, api *apiServer) {
 	api.create("/api/v1/namespaces/edge/secrets", "metadata: {name: edge}\nstringData: %s",
 		must(json.Marshal(map[string]string{"sessions": "ACME a-password-of-some-length", "password": "hunter2", "tls.crt": id.cert, "tls.key": id.key, "ca.crt": id.cert})))
 	processor := api.install("edge", "strikeline", "strikeline", []string{broker.Addr()}, "--set", "topics.create=true,mirror.enabled=true,gateway.enabled=true,gateway.port="+fixPort,
+		"--set", "serviceMonitor.enabled=true,prometheusRule.enabled=true,prometheusRule.runbookURL=https://wiki.example.com/runbook",
 		"--set", "gateway.sessions.secret=edge,gateway.tls.secret=edge,gateway.tls.clientCA.secret=edge",
 		"--set", "schemaRegistry.url="+registry.URL()+",schemaRegistry.username=desk,schemaRegistry.password.secret=edge,schemaRegistry.ca.secret=edge")
 	// Each pod has the same port, so they take turns.
@@ -42,6 +44,12 @@ func runEdge(t *testing.T, api *apiServer) {
 			}
 			return err
 		})
+		served := string(must(get(url + "/metrics")))
+		for _, metric := range regexp.MustCompile(`strikeline_\w+`).FindAllString(api.checkAlerts("edge", "strikeline-"+name), -1) {
+			if !strings.Contains(served, metric+"{") {
+				t.Errorf("the %s's alerts use %s, which it does not serve", name, metric)
+			}
+		}
 		if name == "gateway" {
 			must(0, must(tls.Dial("tcp", fixAddr, id.config)).Close())
 		}

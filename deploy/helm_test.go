@@ -94,6 +94,8 @@ func TestToolChartReachesHostedKafka(t *testing.T) {
 func TestToolChartInstallsAndRuns(t *testing.T) {
 	t.Parallel()
 	server := startAPIServer(t)
+	server.defineOperatorKind("ServiceMonitor")
+	server.defineOperatorKind("PrometheusRule")
 
 	t.Run("least values on Apache Kafka", func(t *testing.T) {
 		kafka, api := kafkatest.Shared(t), server.in(t, "plain")
@@ -124,8 +126,6 @@ func TestToolChartInstallsAndRuns(t *testing.T) {
 			api.create("/api/v1/namespaces/full/secrets", "metadata: {name: %s}\nstringData: %s", name, must(json.Marshal(data)))
 		}
 		api.create("/api/v1/namespaces/full/configmaps", "metadata: {name: desk-rules}\ndata: {soybeans.yaml: %q}", soybeans)
-		api.defineOperatorKind("ServiceMonitor")
-		api.defineOperatorKind("PrometheusRule")
 		listings, url := api.runPod("full", "strikeline-0", api.install("full", "strikeline", "strikeline", []string{broker.Addr()}, "-f", everything))
 
 		want := must(must(rules.Load(
@@ -209,17 +209,26 @@ func (s *apiServer) podOf(namespace, path string) podSpec {
 	return pod.Spec
 }
 
-func (s *apiServer) checkMonitoring(namespace, name string) {
-	t, operator := s.t, "/apis/monitoring.coreos.com/v1/namespaces/"+namespace
+// checkAlerts returns the expressions of the alerts for one job, which has the name of its PrometheusRule.
+func (s *apiServer) checkAlerts(namespace, name string) (expressions string) {
+	t := s.t
 	var rule struct{ Spec json.RawMessage }
-	s.get(operator+"/prometheusrules/"+name, &rule)
+	s.get("/apis/monitoring.coreos.com/v1/namespaces/"+namespace+"/prometheusrules/"+name, &rule)
 	run(t, exec.Command("promtool", "check", "rules", write(filepath.Join(t.TempDir(), "rules.yaml"), string(rule.Spec))))
 	for _, a := range alertsIn(rule.Spec) {
 		if !strings.Contains(a.Expr, fmt.Sprintf("{namespace=%q, job=%q", namespace, name)) ||
 			a.Annotations["runbook_url"] != "https://wiki.example.com/runbook#"+strings.ToLower(a.Alert) {
 			t.Errorf("not made for this release: %+v", a)
 		}
+		expressions += a.Expr + "\n"
 	}
+	return expressions
+}
+
+func (s *apiServer) checkMonitoring(namespace, name string) {
+	t, operator := s.t, "/apis/monitoring.coreos.com/v1/namespaces/"+namespace
+	s.checkAlerts(namespace, name)
+	s.checkAlerts(namespace, name+"-clearing")
 
 	// Two matching Services would have every pod scraped, and counted, twice.
 	var monitor struct {

@@ -1,6 +1,6 @@
 # Cases for `promtool test rules`: each alert fires when it should, and stays quiet on
 # its nearest harmless look-alike.
-rule_files: [../helm/files/alerts.yaml, ../helm/files/clearing-alerts.yaml]
+rule_files: ["../helm/files/*alerts.yaml"]
 evaluation_interval: 1m
 
 tests:
@@ -336,3 +336,53 @@ tests:
               summary: Clearing records were refused
               description: Positions or a cutoff were refused as unbalanced.
               runbook_url: docs/runbook.md#strikelineclearingrefused
+
+  - name: the gateway restarts quietly, falls behind, and then loses Kafka
+    interval: 1m
+    input_series:
+      - {series: 'strikeline_gateway_lag_measured{job="e", topic="strikes.events"}', values: 1 stale 1x5 0x5}
+      - {series: 'strikeline_gateway_lag_seconds{job="e", topic="strikes.events"}', values: 0 stale 40 0 60 120 0}
+    alert_rule_test:
+      - {eval_time: 3m, alertname: StrikelineGatewayDown}
+      - {eval_time: 3m, alertname: StrikelineGatewayBehind}
+      - eval_time: 5m
+        alertname: StrikelineGatewayBehind
+        exp_alerts:
+          - exp_labels: {severity: critical, job: e, topic: strikes.events}
+            exp_annotations:
+              summary: FIX updates are late
+              description: A record on strikes.events has waited 2m 0s.
+              runbook_url: docs/runbook.md#strikelinegatewaybehind
+      - eval_time: 11m
+        alertname: StrikelineGatewayDown
+        exp_alerts:
+          - exp_labels: {severity: critical, job: e}
+            exp_annotations:
+              summary: The FIX gateway is down, or cannot reach Kafka
+              description: Firms are not told of new strikes.
+              runbook_url: docs/runbook.md#strikelinegatewaydown
+
+  - name: the mirror restarts quietly, falls behind, and then loses its process
+    interval: 1m
+    input_series:
+      - {series: 'strikeline_mirror_lag_measured{job="e", topic="strikes.events"}', values: 1 stale 1x5 stale}
+      - {series: 'strikeline_mirror_lag_seconds{job="e", topic="strikes.events"}', values: 0 stale 40 0 60 120 0}
+    alert_rule_test:
+      - {eval_time: 3m, alertname: StrikelineMirrorDown}
+      - {eval_time: 3m, alertname: StrikelineMirrorBehind}
+      - eval_time: 5m
+        alertname: StrikelineMirrorBehind
+        exp_alerts:
+          - exp_labels: {severity: critical, job: e, topic: strikes.events}
+            exp_annotations:
+              summary: The Avro topics are late
+              description: A record on strikes.events has waited 2m 0s.
+              runbook_url: docs/runbook.md#strikelinemirrorbehind
+      - eval_time: 11m
+        alertname: StrikelineMirrorDown
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: The mirror is down, or cannot reach Kafka
+              description: Nothing is copied to the Avro topics.
+              runbook_url: docs/runbook.md#strikelinemirrordown

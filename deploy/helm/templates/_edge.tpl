@@ -29,8 +29,9 @@ labels:
 {{- toYaml $pod -}}
 {{- end }}
 
-{{/* The headless Service of the gateway or the mirror, and its ServiceMonitor. */}}
+{{/* The headless Service of the gateway or the mirror, its ServiceMonitor and its alerts. */}}
 {{- define "strikeline.edgeMonitoring" -}}
+{{- $job := printf "%s-%s" (include "strikeline.fullname" .root) .name -}}
 {{- $metadata := include "strikeline.edgeMetadata" (set . "suffix" "-pods") | fromYaml -}}
 {{- $_ := set $metadata.labels "app.kubernetes.io/component" "pods" -}}
 apiVersion: v1
@@ -60,7 +61,16 @@ spec:
       path: /metrics
       interval: {{ .root.Values.serviceMonitor.interval }}
       relabelings:
-        - {action: replace, targetLabel: job, replacement: {{ include "strikeline.fullname" .root }}-{{ .name }}}
+        - {action: replace, targetLabel: job, replacement: {{ $job }}}
+{{- end }}
+{{- if .root.Values.prometheusRule.enabled }}
+---
+apiVersion: monitoring.coreos.com/v1
+kind: PrometheusRule
+metadata:
+  {{- merge (include "strikeline.edgeMetadata" (set . "suffix" "") | fromYaml) (dict "labels" .root.Values.prometheusRule.labels) | toYaml | nindent 2 }}
+spec:
+  {{- include "strikeline.alerts" (dict "root" .root "file" (printf "files/%s-alerts.yaml" .name) "job" $job) | nindent 2 }}
 {{- end }}
 {{- end }}
 

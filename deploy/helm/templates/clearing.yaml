@@ -164,6 +164,6 @@ metadata:
   labels:
     {{- merge (dict) $labels .Values.prometheusRule.labels | toYaml | nindent 4 }}
 spec:
-  {{- .Files.Get "files/clearing-alerts.yaml" | replace "job!=\"\"" (printf "namespace=%q, job=%q" .Release.Namespace $name) | replace "docs/runbook.md" .Values.prometheusRule.runbookURL | fromYaml | toYaml | nindent 2 }}
+  {{- include "strikeline.alerts" (dict "root" . "file" "files/clearing-alerts.yaml" "job" $name) | nindent 2 }}
 {{- end }}
 {{- end }}
