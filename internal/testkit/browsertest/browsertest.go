@@ -13,7 +13,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"sync"
 	"testing"
@@ -218,18 +217,6 @@ func (tab *Tab) WaitFor(expression string) {
 func (tab *Tab) WaitText(selector, text string) {
 	tab.t.Helper()
 	tab.WaitFor(fmt.Sprintf("[...document.querySelectorAll(%q)].some(e => e.textContent.includes(%q))", selector, text))
-}
-
-// Screenshot saves the whole page as a PNG file, making its folder if need be.
-func (tab *Tab) Screenshot(path string) {
-	tab.t.Helper()
-	png := run(tab, "take a screenshot", chromedp.FullScreenshot(100))
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		tab.t.Fatal(err)
-	}
-	if err := os.WriteFile(path, png, 0o644); err != nil {
-		tab.t.Fatal(err)
-	}
 }
 
 // Eval returns the value of a JavaScript expression, awaiting it if it is a promise.
