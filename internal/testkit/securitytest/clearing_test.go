@@ -3,11 +3,8 @@
 package securitytest
 
 import (
-	"path/filepath"
 	"slices"
 	"testing"
-
-	"github.com/strikeline/strikeline/internal/testkit/kafkatest/child"
 )
 
 // tryClearing goes through an expiry with the documented roles, and gives one user every role of the listings.
@@ -20,8 +17,7 @@ func (s *site) tryClearing(t *testing.T) {
 		}
 		s.allow(t, topics, role, grants)
 	}
-	service := must(child.Start(s.command(t.Context(), "processor clearing run --http-addr off", s.as(t, "clearing", topics)), filepath.Join(t.TempDir(), "log")))(t)
-	defer service.Kill()
+	s.start(t, "processor clearing run --http-addr off", s.as(t, "clearing", topics))
 	for _, use := range []use{
 		{"gateway", "processor clearing instruct OZC-2022-03 600 call abandon 1 --member 101 --account house --trade-date 2022-02-18", "accepted"},
 		{"clearer", "processor clearing near --on 2022-02-18", "OZC-2022-03"},

@@ -4,14 +4,9 @@ package securitytest
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/strikeline/strikeline/internal/live/cluster"
-	"github.com/strikeline/strikeline/internal/testkit/kafkatest/child"
-	"github.com/strikeline/strikeline/internal/testkit/processortest"
 )
 
 // deskUses can be run in any order, and any number of times, once corn is listed. Some
@@ -28,9 +23,8 @@ func (s *site) tryDesk(t *testing.T) {
 	topics := s.waitingDeployment(t, "desk")
 	admin := s.asAdministrator(topics)
 	s.succeed(t, "processor rules apply practice --operator keeper", admin, "Change 1")
-	running := must(child.Start(s.command(t.Context(), "processor run --http-addr off --data-dir "+t.TempDir(), admin), filepath.Join(t.TempDir(), "log")))(t)
-	t.Cleanup(running.Kill)
-	processortest.Drain(t, cluster.Flags{Brokers: s.kafka.Addrs(), TopicPrefix: topics.Prefix, ConnectTimeout: patience})
+	s.start(t, "processor run --http-addr off --data-dir "+t.TempDir(), admin)
+	s.drain(t, topics)
 
 	s.allow(t, topics, "pauser", s.roles["operator"], s.roles["consumer"])
 	s.succeed(t, "processor override resume_requests --products OZC --operator ops", s.as(t, "pauser", topics), "OZC-2022-03")

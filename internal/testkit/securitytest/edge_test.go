@@ -21,14 +21,13 @@ import (
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/testkit/kafkatest/child"
-	"github.com/strikeline/strikeline/internal/testkit/processortest"
 )
 
 // tryEdge shows that the gateway's and the mirror's roles are enough, and have no grant to spare.
 func (s *site) tryEdge(t *testing.T) {
 	topics := s.waitingDeployment(t, "edge")
 	s.start(t, "processor run --products OZC --http-addr off --data-dir "+t.TempDir(), s.asAdministrator(topics))
-	processortest.Drain(t, cluster.Flags{Brokers: s.kafka.Addrs(), TopicPrefix: topics.Prefix, ConnectTimeout: patience})
+	s.drain(t, topics)
 
 	for _, service := range []struct {
 		name   string
@@ -61,12 +60,6 @@ func (s *site) tryEdge(t *testing.T) {
 			})
 		}
 	}
-}
-
-func (s *site) start(t *testing.T, line string, flags []string) *child.Process {
-	process := must(child.Start(s.command(t.Context(), line, flags), filepath.Join(t.TempDir(), "log")))(t)
-	t.Cleanup(process.Kill)
-	return process
 }
 
 // startService returns once the gateway or the mirror is ready, or has ended.

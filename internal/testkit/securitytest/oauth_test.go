@@ -16,8 +16,6 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
-
-	"github.com/strikeline/strikeline/internal/testkit/kafkatest/child"
 )
 
 // hurried is the one client whose tokens last only seconds.
@@ -107,8 +105,7 @@ func (s *site) tryExpiringTokens(t *testing.T) {
 	s.allow(t, topics, hurried, s.roles["processor"])
 	s.allow(t, topics, "filer", s.roles["requester"])
 	flags := append(s.byClientCredentials(t, hurried), "--topic-prefix", topics.Prefix)
-	running := must(child.Start(s.command(t.Context(), "processor run --http-addr off --data-dir "+t.TempDir(), flags), filepath.Join(t.TempDir(), "log")))(t)
-	defer running.Kill()
+	running := s.start(t, "processor run --http-addr off --data-dir "+t.TempDir(), flags)
 	eventually(t, "three renewals", func() bool { return s.provider.hurriedTokens.Load() > 3 || !running.Running() })
 
 	asFiler := append(s.byTokenFile(t, s.provider.token("filer", "kafka", time.Hour)), "--topic-prefix", topics.Prefix)

@@ -4,7 +4,6 @@ package securitytest
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -13,8 +12,6 @@ import (
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/live/ruleset"
-	"github.com/strikeline/strikeline/internal/testkit/kafkatest/child"
-	"github.com/strikeline/strikeline/internal/testkit/processortest"
 )
 
 func (s *site) as(t *testing.T, user string, topics cluster.Topics) []string {
@@ -72,9 +69,8 @@ func (s *site) tryUnreadRules(t *testing.T) {
 	topics := s.waitingDeployment(t, "unread-later")
 	s.allow(t, topics, "late", s.roles["processor"])
 	s.allow(t, topics, "never", s.roles["processor"])
-	running := must(child.Start(s.command(t.Context(), run(), s.as(t, "late", topics)), filepath.Join(t.TempDir(), "log")))(t)
-	defer running.Kill()
-	processortest.Drain(t, cluster.Flags{Brokers: s.kafka.Addrs(), TopicPrefix: topics.Prefix, ConnectTimeout: patience})
+	running := s.start(t, run(), s.as(t, "late", topics))
+	s.drain(t, topics)
 	if output, ok := s.run(t, apply+" --timeout 1s", s.asAdministrator(topics)); ok || !strings.Contains(output, "lack the Read ACL on "+topics.Rules) {
 		t.Errorf("a change that no instance can read:\n%.3000s", output)
 	}

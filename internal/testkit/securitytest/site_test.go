@@ -21,6 +21,8 @@ import (
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/testkit/kafkatest"
+	"github.com/strikeline/strikeline/internal/testkit/kafkatest/child"
+	"github.com/strikeline/strikeline/internal/testkit/processortest"
 )
 
 const (
@@ -135,6 +137,18 @@ func (s *site) command(ctx context.Context, line string, flags []string) *exec.C
 	cmd := exec.CommandContext(ctx, filepath.Join(s.dir, words[0]), slices.Concat(words[1:], flags)...)
 	cmd.Env = []string{"STRIKELINE_LOG_LEVEL=debug", "AWS_EC2_METADATA_DISABLED=true"}
 	return cmd
+}
+
+// start runs a command until the test ends.
+func (s *site) start(t *testing.T, line string, flags []string) *child.Process {
+	process := must(child.Start(s.command(t.Context(), line, flags), filepath.Join(t.TempDir(), "log")))(t)
+	t.Cleanup(process.Kill)
+	return process
+}
+
+func (s *site) drain(t *testing.T, topics cluster.Topics) {
+	t.Helper()
+	processortest.Drain(t, cluster.Flags{Brokers: s.kafka.Addrs(), TopicPrefix: topics.Prefix, ConnectTimeout: patience})
 }
 
 // run returns all that a command printed, and whether it succeeded.
