@@ -71,12 +71,13 @@ func idleSession() *session {
 }
 
 func parseFetch(t *testing.T, fetch string) (*kgo.FetchTopic, *kgo.FetchPartition) {
-	topic, partition := &kgo.FetchTopic{TopicID: [16]byte{1}}, new(kgo.FetchPartition)
-	words := strings.Fields(strings.Replace(fetch, "/", " ", 1))
-	if _, err := fmt.Sscan(strings.Join(words[:2], " "), &topic.Topic, &partition.Partition); err != nil {
+	words := strings.Fields(fetch)
+	name, number, _ := strings.Cut(words[0], "/")
+	topic, partition := &kgo.FetchTopic{Topic: name, TopicID: [16]byte{1}}, new(kgo.FetchPartition)
+	if _, err := fmt.Sscan(number, &partition.Partition); err != nil {
 		t.Fatal(err)
 	}
-	for _, value := range words[2:] {
+	for _, value := range words[1:] {
 		partition.Records = append(partition.Records, kgo.StringRecord(value))
 	}
 	return topic, partition
