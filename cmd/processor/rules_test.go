@@ -170,14 +170,15 @@ func TestUpgradeTakesOnlyTheProcessorsOwnFlags(t *testing.T) {
 	instance.Stop()
 	at.types("upgrade", 1, "", "give the processors' own --rules and --products")
 	at.types("upgrade --rules practice --dry-run", 0, "No event would be published", "")
-	at.types("upgrade --rules practice --dry-run", 0, "adds the products LBR, UWO, POX, HSO, SN1, "+
-		"ZSMON1, ZSTUE1, ZSWED1, ZSTHU1, ZWMON1, ZWTUE1, ZWWED1, ZWTHU1, ZLMON1, ZLTUE1, ZLWED1, ZLTHU1, pins the rules", "")
+	const plan = "adds the products LBR, UWO, POX, HSO, SN1, ZSMON1, ZSTUE1, ZSWED1, ZSTHU1, ZWMON1, ZWTUE1, ZWWED1, ZWTHU1, " +
+		"ZLMON1, ZLTUE1, ZLWED1, ZLTHU1, pins the rules, and ends the way back"
+	at.types("upgrade --rules practice --dry-run", 0, plan, "")
 	if at.rulesInForce().Upgraded {
 		t.Fatal("the dry run upgraded")
 	}
 
 	processortest.Start(t, at.kafka, withPractice(t))
-	at.types("upgrade --rules practice", 0, "pins the rules, and ends the way back", "")
+	at.types("upgrade --rules practice", 0, plan, "")
 	at.types("upgrade", 0, "pinned already", "")
 	if shown := at.rulesInForce(); !shown.Upgraded || !shown.Switched || shown.Edition != 2 || len(shown.Overlays) != 1 {
 		t.Errorf("%+v", shown)
