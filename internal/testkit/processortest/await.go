@@ -37,29 +37,50 @@ func Drain(t testing.TB, kafka cluster.Flags) {
 	}
 	defer client.Close()
 	names := kafka.Topics()
-	for _, topic := range []string{names.Settlements, names.Requests, names.Journal} {
-		last := make(map[int32]int64)
-		err := kafka.ReadTopics(t.Context(), func(record *kgo.Record) error {
-			last[record.Partition] = record.Offset
-			return nil
-		}, topic)
-		if err != nil {
-			t.Fatal(err)
+	for _, topic := range []string{names.Settlements, names.Requests} {
+		awaitOffsets(t, client, names.Group, topic, lastOffsets(t, kafka, topic))
+	}
+	// A processor may add entries of its own as it decides others, such as a change of the rules.
+	for decided := map[int32]int64(nil); ; {
+		last := lastOffsets(t, kafka, names.Journal)
+		if maps.Equal(last, decided) {
+			break
 		}
-		Await(t, "the processors to finish "+topic, func() bool {
-			offsets, err := kadm.NewClient(client).FetchOffsets(t.Context(), names.Group)
-			if err != nil && !errors.Is(err, kerr.GroupIDNotFound) {
-				t.Log(err)
-			}
-			for partition, offset := range last {
-				if committed, ok := offsets.Lookup(topic, partition); !ok || committed.At <= offset {
-					return false
-				}
-			}
-			return true
-		})
+		awaitOffsets(t, client, names.Group, names.Journal, last)
+		decided = last
 	}
 	Await(t, "the chains that a backlog put off", func() bool { return !owesChains(t, client, names.State) })
+}
+
+// lastOffsets returns the offset of each partition's last committed record.
+func lastOffsets(t testing.TB, kafka cluster.Flags, topic string) map[int32]int64 {
+	t.Helper()
+	last := make(map[int32]int64)
+	err := kafka.ReadTopics(t.Context(), func(record *kgo.Record) error {
+		last[record.Partition] = record.Offset
+		return nil
+	}, topic)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return last
+}
+
+// awaitOffsets returns once the group has committed past each of the offsets.
+func awaitOffsets(t testing.TB, client *kgo.Client, group, topic string, last map[int32]int64) {
+	t.Helper()
+	Await(t, "the processors to finish "+topic, func() bool {
+		offsets, err := kadm.NewClient(client).FetchOffsets(t.Context(), group)
+		if err != nil && !errors.Is(err, kerr.GroupIDNotFound) {
+			t.Log(err)
+		}
+		for partition, offset := range last {
+			if committed, ok := offsets.Lookup(topic, partition); !ok || committed.At <= offset {
+				return false
+			}
+		}
+		return true
+	})
 }
 
 // owesChains reads no further than any transaction that a test has left open.
