@@ -1,11 +1,13 @@
 package processor_test
 
 import (
+	"fmt"
 	"sync/atomic"
 	"time"
 
 	"github.com/strikeline/strikeline/internal/live/loop"
 	"github.com/strikeline/strikeline/internal/live/processor"
+	"github.com/strikeline/strikeline/internal/testkit/processortest"
 )
 
 // A brake holds a processor at one stage of each commit, so that a test can act in between.
@@ -57,7 +59,7 @@ func (b *brake) hold() {
 	select {
 	case <-b.held:
 	case <-time.After(2 * time.Minute):
-		b.Fatalf("no transaction came to the stage after %s", b.stage)
+		processortest.GiveUp(b, fmt.Sprintf("a transaction at the stage after %s, with %d decided so far", b.stage, b.transactions.Load()))
 	}
 }
 

@@ -3,7 +3,9 @@ package processortest
 import (
 	"errors"
 	"maps"
+	"runtime/pprof"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -22,10 +24,20 @@ const patience = 2 * time.Minute
 func Await(t testing.TB, what string, done func() bool) {
 	t.Helper()
 	for deadline := time.Now().Add(patience); !done(); time.Sleep(10 * time.Millisecond) {
-		if t.Failed() || time.Now().After(deadline) {
+		if t.Failed() {
 			t.Fatalf("gave up waiting for %s", what)
+		} else if time.Now().After(deadline) {
+			GiveUp(t, what)
 		}
 	}
+}
+
+// GiveUp fails the test with the stacks of all goroutines, since a stall leaves nothing in a log.
+func GiveUp(t testing.TB, what string) {
+	t.Helper()
+	var stacks strings.Builder
+	_ = pprof.Lookup("goroutine").WriteTo(&stacks, 1) // A builder cannot fail.
+	t.Fatalf("gave up waiting for %s\n%s", what, &stacks)
 }
 
 // Drain returns once the processors have committed all that the inputs so far cause.
