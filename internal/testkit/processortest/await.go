@@ -53,14 +53,16 @@ func Drain(t testing.TB, kafka cluster.Flags) {
 		awaitOffsets(t, client, names.Group, topic, lastOffsets(t, kafka, topic))
 	}
 	// A processor may add entries of its own as it decides others, such as a change of the rules.
-	for decided := map[int32]int64(nil); ; {
+	var decided map[int32]int64
+	Await(t, "the journal to stop growing", func() bool {
 		last := lastOffsets(t, kafka, names.Journal)
 		if maps.Equal(last, decided) {
-			break
+			return true
 		}
 		awaitOffsets(t, client, names.Group, names.Journal, last)
 		decided = last
-	}
+		return false
+	})
 	Await(t, "the chains that a backlog put off", func() bool { return !owesChains(t, client, names.State) })
 }
 
