@@ -21,6 +21,7 @@ import (
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/testkit/kafkatest/child"
+	"github.com/strikeline/strikeline/internal/testkit/processortest"
 )
 
 // tryEdge shows that the gateway's and the mirror's roles are enough, and have no grant to spare.
@@ -66,7 +67,7 @@ func (s *site) tryEdge(t *testing.T) {
 func (s *site) startService(t *testing.T, line string, flags []string) *child.Process {
 	addr := must(child.FreeAddr())(t)
 	process := s.start(t, line+" --metrics-addr "+addr, flags)
-	eventually(t, line, func() bool {
+	processortest.Await(t, line, func() bool {
 		return !process.Running() || strings.HasPrefix(call(http.MethodGet, "http://"+addr+"/readyz", ""), "200")
 	})
 	return process
@@ -125,7 +126,7 @@ func (s *site) mirrorCopies(t *testing.T, flags []string, topics cluster.Topics)
 	line := "processor mirror --create-topics --schema-registry-url " + registry.URL()
 	mirror := s.startService(t, line, flags)
 	for _, source := range []string{topics.Events, topics.Chains} {
-		eventually(t, "the copy of "+source, func() bool {
+		processortest.Await(t, "the copy of "+source, func() bool {
 			if !mirror.Running() {
 				return true
 			}

@@ -13,6 +13,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
+	"github.com/strikeline/strikeline/internal/testkit/processortest"
 )
 
 // A grant is one operation on one resource, in the words of the docs.
@@ -78,7 +79,7 @@ func (s *site) allow(t *testing.T, topics cluster.Topics, user string, grants ..
 		Principal: &last.Principal, ResourceType: last.ResourceType, ResourceName: &last.ResourceName,
 		ResourcePatternType: last.ResourcePatternType, Operation: last.Operation, PermissionType: last.PermissionType,
 	}
-	eventually(t, "the ACLs of "+user, func() bool {
+	processortest.Await(t, "the ACLs of "+user, func() bool {
 		asked := describe
 		return len(must(asked.RequestWith(t.Context(), s.admin))(t).Resources) > 0
 	})

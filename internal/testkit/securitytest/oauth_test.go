@@ -16,6 +16,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/strikeline/strikeline/internal/testkit/processortest"
 )
 
 // hurried is the one client whose tokens last only seconds.
@@ -106,7 +108,7 @@ func (s *site) tryExpiringTokens(t *testing.T) {
 	s.allow(t, topics, "filer", s.roles["requester"])
 	flags := append(s.byClientCredentials(t, hurried), "--topic-prefix", topics.Prefix)
 	running := s.start(t, "processor run --http-addr off --data-dir "+t.TempDir(), flags)
-	eventually(t, "three renewals", func() bool { return s.provider.hurriedTokens.Load() > 3 || !running.Running() })
+	processortest.Await(t, "three renewals", func() bool { return s.provider.hurriedTokens.Load() > 3 || !running.Running() })
 
 	asFiler := append(s.byTokenFile(t, s.provider.token("filer", "kafka", time.Hour)), "--topic-prefix", topics.Prefix)
 	s.succeed(t, "processor request OZC-2022-03 1200", asFiler, `"status":"added"`)

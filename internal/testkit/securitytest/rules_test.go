@@ -12,6 +12,7 @@ import (
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/live/ruleset"
+	"github.com/strikeline/strikeline/internal/testkit/processortest"
 )
 
 func (s *site) as(t *testing.T, user string, topics cluster.Topics) []string {
@@ -74,7 +75,7 @@ func (s *site) tryUnreadRules(t *testing.T) {
 	if output, ok := s.run(t, apply+" --timeout 1s", s.asAdministrator(topics)); ok || !strings.Contains(output, "lack the Read ACL on "+topics.Rules) {
 		t.Errorf("a change that no instance can read:\n%.3000s", output)
 	}
-	eventually(t, "the running instance to complain", func() bool { return strings.Contains(running.LogTail(100), "grant it Read on the rules topic") })
+	processortest.Await(t, "the running instance to complain", func() bool { return strings.Contains(running.LogTail(100), "grant it Read on the rules topic") })
 	s.allow(t, topics, "late", s.roles["pinned"])
 	s.succeed(t, apply+" --timeout "+patience.String(), s.asAdministrator(topics), "Every book has switched")
 	s.refuse(t, run(), s.as(t, "never", topics), "the rules are pinned", topics.Rules, "Read ACL")

@@ -19,6 +19,7 @@ import (
 
 	"github.com/strikeline/strikeline/internal/live/cluster"
 	"github.com/strikeline/strikeline/internal/testkit/kafkatest/child"
+	"github.com/strikeline/strikeline/internal/testkit/processortest"
 )
 
 type use struct{ role, line, prints string }
@@ -150,7 +151,7 @@ func (s *site) tryEveryCommand(t *testing.T, topics cluster.Topics, as login) {
 		append(flags("processor"), "--data-dir", filepath.Join(dir, "data"), "--http-addr", addr)), log))(t)
 	defer processor.Kill()
 	serves := func(method, path, body, want string) {
-		eventually(t, path, func() bool {
+		processortest.Await(t, path, func() bool {
 			if !processor.Running() {
 				t.Fatalf("the processor ended:\n%s", processor.LogTail(20))
 			}
@@ -182,7 +183,7 @@ func (s *site) tryEveryCommand(t *testing.T, topics cluster.Topics, as login) {
 	wantNoSecret(t, string(must(os.ReadFile(log))(t)))
 
 	must(kadm.NewClient(s.admin).DeleteTopic(t.Context(), topics.State))(t)
-	eventually(t, "the deletion", func() bool {
+	processortest.Await(t, "the deletion", func() bool {
 		_, err := cluster.Describe(t.Context(), s.admin, topics.State)
 		return errors.Is(err, cluster.ErrNoTopic)
 	})

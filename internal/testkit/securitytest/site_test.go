@@ -180,12 +180,3 @@ func wantNoSecret(t *testing.T, output string) {
 		t.Errorf("a secret was printed:\n%s", output)
 	}
 }
-
-func eventually(t *testing.T, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(50 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting for %s", what)
-		}
-	}
-}
